@@ -2,12 +2,12 @@
 
 __version__ = "0.1.0"
 
-from ._bottleneck import bottleneck_cost
-from ._pot import partial_wasserstein_1d
-from ._profile import profile
-from ._result import Profile
-from ._sliced import SlicedProfile, sliced_profile
-from ._tree import BalancedIntervalTree
+from ._paper.bottleneck import bottleneck_cost
+from ._api.pot import partial_wasserstein_1d
+from ._api.solve import profile
+from ._results.profile import Profile
+from ._api.sliced import SlicedProfile, sliced_profile
+from ._paper.tree import BalancedIntervalTree
 
 __all__ = [
     "BalancedIntervalTree",

@@ -26,7 +26,7 @@ from typing import Any
 import wasserstein_line
 from ._bench_samples import HARD, PAIRS
 from ._bench_timing import Bench, summary
-from ._inputs import as_workers
+from ._inputs.options import as_workers
 
 # %% ../nbs/benchmarks/13_sections.ipynb #8d6ec121
 SIZES = [10**2, 10**3, 10**4, 10**5, 10**6]

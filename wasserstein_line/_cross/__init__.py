@@ -1,0 +1,1 @@
+"""The cross term in each arithmetic, behind one interface."""

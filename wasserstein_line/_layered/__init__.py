@@ -1,0 +1,1 @@
+"""The layered route: excursions and contraction."""

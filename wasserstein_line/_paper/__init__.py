@@ -1,0 +1,1 @@
+"""The paper's route: tables, tree and Hungarian algorithm."""

@@ -1,0 +1,1 @@
+"""The results, what is read from them, and their plots."""
