@@ -18,31 +18,38 @@ website:
       - text: The tour
         href: index.ipynb
       - section: Tutorials
-        contents: tutorials/*.ipynb
+        contents: tutorials/*
       - section: How it works
         contents:
-          - section: Groundwork
-            contents: api/0*.ipynb
+          - section: Runtime
+            contents: api/runtime/*
+          - section: Inputs
+            contents: api/inputs/*
+          - section: Core
+            contents: api/core/*
           - section: Cross terms
-            contents: api/1*.ipynb
-          - section: Routes to the profile
-            contents: api/2*.ipynb
-          - section: Using the profile
-            contents: api/3*.ipynb
+            contents: api/cross/*
+          - section: The paper's route
+            contents: api/paper/*
+          - section: The layered route
+            contents: api/layered/*
+          - section: Results
+            contents: api/results/*
+          - section: Public functions
+            contents: api/api/*
           - section: Command line
-            contents: api/4*.ipynb
-          - section: Lower bounds
-            contents: api/5*.ipynb
+            contents: api/cli/*
+          - api/reductions.ipynb
       - text: Reference
         href: reference.ipynb
       - section: The paper's claims
-        contents: claims/*.ipynb
+        contents: claims/*
       - section: Benchmarks
-        contents: benchmarks/*.ipynb
+        contents: benchmarks/*
 
 format:
   html:
-    theme: cosmo
+    theme: default  # Most other themes fetch a font from the web
     css: styles.css
     toc: true
     code-copy: true

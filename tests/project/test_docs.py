@@ -24,7 +24,10 @@ def patterns(entry):
 
 def test_the_sidebar_lists_every_notebook_once():
     sidebar = yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]["sidebar"]
-    listed = {pattern: list(NBS.glob(pattern)) for pattern in patterns(sidebar)}
+    listed = {
+        pattern: [path for path in NBS.glob(pattern) if path.suffix == ".ipynb"]
+        for pattern in patterns(sidebar)
+    }
     notebooks = [path for path in NBS.rglob("*.ipynb") if path.parent.name != ".ipynb_checkpoints"]
     assert sorted(path for paths in listed.values() for path in paths) == sorted(notebooks)
     assert not [pattern for pattern, paths in listed.items() if not paths]
