@@ -12,9 +12,11 @@ import numpy as np
 def refuse_any(bad: np.ndarray, name: str, what: str = "NaN, infinite or missing") -> None:
     "Raise if any entry of `bad` is true."
     if count := np.count_nonzero(bad):
+        *row, position = map(int, np.unravel_index(bad.argmax(), bad.shape or (1,)))
+        where = f"in row {row[0] if len(row) == 1 else tuple(row)} " if row else ""
         raise ValueError(
-            f"{name} has {count} {what} value{'s' * (int(count) > 1)}, the first at position "
-            f"{bad.argmax()}; drop or replace such values"
+            f"{name} has {count} {what} value{'s' * (int(count) > 1)}, the first {where}at "
+            f"position {position}; drop or replace such values"
         )
 
 
