@@ -3,10 +3,6 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-# The version that the pages load from a CDN. Where npm exists, the browser check uses a local copy.
-KATEX_VERSION := 0.16.11
-KATEX := $(if $(shell command -v npm),$(abspath $(VENV))/node_modules/katex/dist)
-
 .PHONY: run test lint lab export outputs docs docs-check bench help
 
 run: $(VENV)/.run  ## Compute the embedded example
@@ -36,7 +32,7 @@ docs: $(VENV)/.dev  ## Build the site into _docs/ and check its links
 	$(BIN)/python scripts/build_docs.py
 
 docs-check: docs $(VENV)/.browser  ## Open every page in headless Chromium
-	KATEX="$(KATEX)" $(BIN)/pytest -q tests/browser_check.py
+	$(BIN)/pytest -q tests/browser_check.py
 
 bench: $(VENV)/.dev  ## Run the benchmark and redraw its pages; ARGS="pairs memory" names sections
 	$(BIN)/python -c "from wasserstein_line._bench_sections import main; main()" \
@@ -60,5 +56,4 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 
 $(VENV)/.browser: | $(BIN)/python
 	$(BIN)/python -m pip install -q playwright
-	$(if $(KATEX),npm install --silent --prefix $(VENV) katex@$(KATEX_VERSION))
 	touch $@

@@ -1,20 +1,24 @@
-"""Build the site from the notebooks into `_docs/`, and fail on a broken internal link.
+"""Build the site from the notebooks into `_docs/`, and fail on a bad formula or a broken link.
 
 nbdev prepares the notebooks in `_proc/`. Quarto renders them where it is installed, and smalldocs
-elsewhere. No cell is run: a page shows the outputs that its notebook stores.
+elsewhere. No cell is run: a page shows the outputs that its notebook stores. Formulas become
+MathML, which browsers draw themselves, so the site needs no network.
 """
 
 import ast
+import html
 import json
 import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from fastcore.nbio import NbCell, write_nb
+from math_core import LatexError, LatexToMathML
 from nbdev import processors
 from nbdev.frontmatter import FrontmatterProc
 from nbdev.process import NBProcessor
@@ -87,6 +91,34 @@ def render(staged: Path, site: Path) -> None:
     shutil.move(staged / "_docs", site)
 
 
+# Both renderers leave a formula as TeX in such a span, for a script from the web to typeset.
+FORMULA = re.compile(r'<span class="math (inline|display)">\\[(\[](.*?)\\[)\]]</span>', re.DOTALL)
+FROM_THE_WEB = re.compile(
+    r'<script[^>]* src="https://[^>]*>\s*</script>'
+    r'|<link(?=[^>]* rel="stylesheet")[^>]* href="https://[^>]*>'
+)
+
+
+def typeset(site: Path) -> list[str]:
+    "Turn every formula of the site into MathML, and list those that cannot be."
+    converter, bad = LatexToMathML(fancy_error=False), []
+
+    def mathml(page: str, found: re.Match[str]) -> str:
+        kind, tex = found[1], html.unescape(found[2])
+        try:
+            formula = converter.convert_with_local_state(tex, displaystyle=kind == "display")
+        except LatexError as error:
+            bad.append(f"{page}: {tex} ({error})")
+            return found[0]
+        return f'<span class="math {kind}">{formula}</span>'
+
+    for path in sorted(site.rglob("*.html")):
+        text = FROM_THE_WEB.sub("", path.read_text(encoding="utf-8"))
+        text = FORMULA.sub(partial(mathml, path.relative_to(site).as_posix()), text)
+        path.write_text(text, encoding="utf-8")
+    return bad
+
+
 class Page(HTMLParser):
     "The addresses that a page refers to, and the anchors that it offers."
 
@@ -126,9 +158,11 @@ def broken_links(site: Path) -> list[str]:
 
 
 def build(root: Path) -> None:
-    "Write the site of the project at `root`, and exit with the list of its broken links, if any."
+    "Write the site of the project at `root`, and exit with the list of its faults, if any."
     site = root / "_docs"
     render(prepare(root), site)
+    if bad := typeset(site):
+        sys.exit("\n".join(["Formulas that cannot be converted:", *bad]))
     if broken := broken_links(site):
         sys.exit("\n".join(["Broken links:", *broken]))
     print("The site is in _docs/. To read it: python -m http.server -b 127.0.0.1 -d _docs")

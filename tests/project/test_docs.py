@@ -1,6 +1,7 @@
-"""The site's machinery: the sidebar reaches every page, and the build notices a broken link."""
+"""The site's machinery: the sidebar reaches every page, and the build notices a fault."""
 
 import json
+import re
 import runpy
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 ROOT = Path(__file__).parents[2]
 NBS = ROOT / "nbs"
-build = runpy.run_path(str(ROOT / "scripts" / "build_docs.py"))["build"]
+SCRIPT = runpy.run_path(str(ROOT / "scripts" / "build_docs.py"))
+build, typeset = SCRIPT["build"], SCRIPT["typeset"]
 
 
 def patterns(entry):
@@ -33,14 +35,14 @@ def test_the_sidebar_lists_every_notebook_once():
     assert not [pattern for pattern, paths in listed.items() if not paths]
 
 
-def small_project(root, link):
+def small_project(root, link="api/01_walk.ipynb", prose=""):
     pages = {
         "index": [new_markdown_cell("# Home\n\n> Start here."), new_markdown_cell(f"[on]({link})")],
         "api/01_walk": [
             new_markdown_cell("# Walk\n\n> Up and down."),
             new_code_cell("#| default_exp _core.walk"),
             new_code_cell("#| export\nimport imported_module"),
-            new_markdown_cell("## Layers\n\nColours alternate."),
+            new_markdown_cell(f"## Layers\n\nColours alternate. {prose}"),
             new_code_cell("#| exports\ndef first_function(): ...\ndef second_function(): ..."),
             new_code_cell("#| hide\ndull_check()"),
             new_code_cell("#| echo: false\n#| fig-alt: A caption: with a colon\ndrawing_code()"),
@@ -74,3 +76,29 @@ def test_a_broken_link_fails_the_build(tmp_path, link):
     (small_project(tmp_path, link) / "lost.md").write_text("In the project, not in the site.")
     with pytest.raises(SystemExit, match="index.html: .*lost"):
         build(tmp_path)
+
+
+def test_formulas_become_mathml_and_nothing_comes_from_the_web(tmp_path):
+    build(
+        small_project(tmp_path, prose="If $a < b$ then\n\n$$\\frac{a}{2}\n= c$$\n\nand `$HOME$`.")
+    )
+    page = (tmp_path / "_docs" / "api" / "01_walk.html").read_text()
+    assert "<math><mi>a</mi><mo>&lt;</mo><mi>b</mi></math>" in page
+    assert '<math display="block"><mfrac><mi>a</mi><mn>2</mn></mfrac>' in page
+    assert "$HOME$" in page and "\\frac" not in page
+    assert not re.findall(r"<(?:script|link)[^>]*https?://[^>]*>", page)
+
+
+def test_the_script_that_quarto_adds_for_formulas_is_dropped(tmp_path):
+    script = '<script defer="" src="https://example.org/tex.js" type="text/javascript"></script>'
+    own = '<script src="site_libs/nav.js"></script>'
+    (tmp_path / "a.html").write_text(rf'{own}{script}<span class="math inline">\(k\)</span>')
+    assert typeset(tmp_path) == []
+    expected = f'{own}<span class="math inline"><math><mi>k</mi></math></span>'
+    assert (tmp_path / "a.html").read_text() == expected
+
+
+@pytest.mark.parametrize("tex", [r"\lost{x}", r"\frac{1}{2", r"\left( x", "x^1^2"])
+def test_a_bad_formula_fails_the_build(tmp_path, tex):
+    with pytest.raises(SystemExit, match=re.escape(f"api/01_walk.html: {tex}")):
+        build(small_project(tmp_path, prose=f"So ${tex}$."))
