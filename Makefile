@@ -35,7 +35,7 @@ docs-check: docs $(VENV)/.browser  ## Open every page in headless Chromium
 	$(BIN)/pytest -q tests/browser_check.py
 
 bench: $(VENV)/.dev  ## Run the benchmark and redraw its pages; ARGS="pairs memory" names sections
-	$(BIN)/python -c "from wasserstein_line._bench_sections import main; main()" \
+	PYTHONPATH=nbs/benchmarks$${PYTHONPATH:+:$$PYTHONPATH} $(BIN)/python -m harness \
 		--out nbs/benchmarks/results $(ARGS)
 	$(BIN)/nbdev-test nbs/benchmarks --save
 	$(BIN)/nbdev-clean --fname nbs/benchmarks

@@ -6,19 +6,83 @@ import multiprocessing
 import os
 import time
 from contextlib import closing
+from itertools import chain, repeat
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from wasserstein_line._bench_results import Section, all_targets, speed_targets
-from wasserstein_line._bench_samples import PAIRS
-from wasserstein_line._bench_sections import PEERS, SECTIONS, is_fault, main, store
-from wasserstein_line._bench_solvers import SOLVERS, Solver
-from wasserstein_line._bench_timing import Bench
+from harness.command import PEERS, is_fault, main, store
+from harness.results import Section, Target, number
+from harness.samples import FAMILIES, PAIRS, draw
+from harness.sections import SECTIONS, all_targets
+from harness.sections.speed import speed_targets
+from harness.solvers import SOLVERS, Solver, as_costs, enough
+from harness.timing import WORST, Bench, compare, last_error, predict
 
 STORED = Path(__file__).parents[2] / "nbs" / "benchmarks" / "results"
+
+
+def test_samples_are_repeatable_unsorted_and_as_named():
+    for data in FAMILIES:
+        x, y = draw(data, 1000)
+        assert len(x) == len(y) == 1000 and np.isfinite([x, y]).all()
+        assert np.array_equal(draw(data, 1000), (x, y))
+        assert (x[1:] < x[:-1]).any() and (y[1:] < y[:-1]).any()
+    assert np.isclose(draw("σ = 2", 10**5)[1].std(), 2, rtol=0.02)
+    assert np.isclose(draw("mean 1", 10**5)[1].mean(), 1, rtol=0.02)
+    assert np.isclose(draw("modes ±1", 10**5)[1].var(), 2, rtol=0.02)
+
+
+def test_how_often_a_run_is_repeated_and_when_it_is_foreseen_to_be_slow():
+    def runs(seconds):
+        return next(count for count in range(1, 99) if enough([seconds] * count, 1.5))
+
+    assert [runs(0.001), runs(0.03), runs(0.4), runs(1), runs(20)] == [20, 4, 3, 2, 1]
+    assert math.isclose(predict([(100, 0.01), (1000, 1.0)], 10_000), 100)
+    assert predict([(100, 0.01), (1000, math.inf)], 10_000) == math.inf
+
+
+def test_how_results_are_compared():
+    assert as_costs(SOLVERS["POT"], [1, 4, 22]).tolist() == [0, 1, 5, 27]
+    found = compare(np.array([0, 1e-9, 3, 2, 100]), np.array([0, 0, 1, 2, 100]))
+    assert found == {"error": 2, "gap": 0.02, "false_costs": 1, "drops": 1}
+    assert compare(np.array([0, np.nan]), np.array([0, 1.0]))["error"] == WORST
+    assert last_error(np.array([0, 1, 20]), np.array([4, 0]), np.array([3, 1]), 2) == 9
+    assert is_fault({"solver": "tree", "status": "ok", "gap": 1e-6})
+    assert is_fault({"solver": "auto", "status": "crashed"})
+    assert not is_fault({"solver": "C++", "status": "crashed"})
+    assert not is_fault({"solver": "naive", "status": "skipped"})
+
+
+def test_how_figures_are_shown():
+    shown = " ".join(map(number, [0, 31.26, 1234, 2.5e-9, 2e16]))
+    assert shown == "0 31.3 1230 2.5e-9 2.0e16"
+    verdicts = [Target("", "", measured, "≥", 30).verdict for measured in (30, 29.9, math.nan)]
+    assert verdicts == ["met", "**missed**", "not measured"]
+    assert {target.verdict for target in all_targets("no results")} == {"not measured"}
+
+
+def test_calls_side_by_side_are_warmed_up_timed_and_compared(monkeypatch, tmp_path):
+    def call(result, *seconds):
+        clock = chain(seconds, repeat(seconds[-1]))
+        return lambda: (result, next(clock), False)
+
+    monkeypatch.setattr("harness.timing.timed", lambda call: call())
+    ours = {"right": call([1, 4], 1, 0.001), "wrong": call([1, 5], 0.4), "short": call([1], 1)}
+    bench = Bench()
+    bench.side_by_side(ours, {"peer": call([2, 4], 9), "silent": call(None, 9)}, n=7, p=2.0)
+    found = [(r["runs"], r["seconds"][2], r.get("gap"), bool(is_fault(r))) for r in bench.records]
+    assert found == [
+        (100, 0.001, None, False),
+        (3, 0.4, 0.25, True),
+        (2, 1, None, True),
+        (1, 9, 0.25, False),
+        (1, 9, None, False),
+    ]
+    store(tmp_path / "own.json", {"shrink": 1}, bench.records)
+    assert Section(tmp_path, "own").ratio("peer", "right", n=7, p=2) == 9000
 
 
 def in_order(module, x, y, p):

@@ -106,4 +106,3 @@ def test_importing_loads_nothing_heavy():
     loaded = set(run(sys.executable, "-c", code, cwd=ROOT).split())
     assert "wasserstein_line" in loaded
     assert not loaded & HEAVY
-    assert not [name for name in loaded if name.startswith("wasserstein_line._bench")]

@@ -1,0 +1,6 @@
+"""`python -m harness` runs the benchmark."""
+
+from .command import main
+
+if __name__ == "__main__":
+    main()
