@@ -16,5 +16,5 @@ settings.load_profile("seeded")
 def free_transforms():
     "Make the planner take every FFT to be free, so that even the smallest tiles use one."
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("wasserstein_line._cross.tiles.TRANSFORM_TIME", 0.0)
+        patch.setattr("wasserstein_line._cross.planning.TRANSFORM_TIME", 0.0)
         yield

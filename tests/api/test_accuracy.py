@@ -11,7 +11,7 @@ from oracles import assert_close, assert_matchings, by_augmenting, by_recursion
 import wasserstein_line as wl
 from wasserstein_line._api.solve import solve
 from wasserstein_line._cross import arithmetics as _cross
-from wasserstein_line._cross import tiles as _tiles
+from wasserstein_line._cross import planning as _planning
 
 
 def normals(rng, n, m):
@@ -134,7 +134,7 @@ def test_high_powers_against_exact_mode(family, p, tiles, monkeypatch):
     "A thousand points reach the FFTs if these are cheap, and then the planner must mistrust them."
     x, y = draw(family, 700, 700 if p == 16 else 600)
     truth = wl.profile(x, y, p, exact=True).costs
-    monkeypatch.setattr(_tiles, "TRANSFORM_TIME", 0.02)
+    monkeypatch.setattr(_planning, "TRANSFORM_TIME", 0.02)
     for method in ("auto", "tree"):
         tiles.clear()
         result = solve(x, y, p, method=method, leaf_size=16)
@@ -151,7 +151,7 @@ def test_real_powers_against_extended_precision(family, p, tiles, monkeypatch):
         x, y = x.astype(float), y.astype(float)
     truth = by_augmenting(x, y, p)
     assert_accurate(wl.profile(x, y, p), truth)
-    monkeypatch.setattr(_tiles, "TRANSFORM_TIME", 0.2)
+    monkeypatch.setattr(_planning, "TRANSFORM_TIME", 0.2)
     result = solve(x, y, p, leaf_size=16)
     assert_accurate(result, truth)
     assert transformed(tiles)
@@ -177,7 +177,7 @@ def test_the_data_is_hard(p, monkeypatch):
 
 def planned_work(family, n, p, method, monkeypatch):
     "Cells summed directly plus points transformed, for each point; the tiles are not carried out."
-    work, plan = [], _tiles.plan
+    work, plan = [], _planning.plan
 
     def counted(*arguments):
         rows = plan(*arguments)

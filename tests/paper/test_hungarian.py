@@ -9,7 +9,7 @@ import pytest
 
 from wasserstein_line._api.solve import profile, solve
 from wasserstein_line._core.naive import least_costs
-from wasserstein_line._cross import tiles as _tiles
+from wasserstein_line._cross import planning as _planning
 from wasserstein_line._paper import hungarian as _hungarian
 from wasserstein_line._runtime.team import Team
 
@@ -74,7 +74,7 @@ def test_naive_takes_a_real_p(p):
 
 @pytest.mark.parametrize("p", [2, 3, 16])
 def test_small_cuts_through_the_fft(p, monkeypatch):
-    monkeypatch.setattr(_tiles, "TRANSFORM_TIME", 0.0)
+    monkeypatch.setattr(_planning, "TRANSFORM_TIME", 0.0)
     for x, y in instances(25, most=30):
         x, y = [v / 10 for v in x], [v / 10 for v in y]
         costs = solve(x, y, p, method="tree", leaf_size=1).costs
@@ -109,7 +109,7 @@ def awkward(name, n):
     + ["ties", "two values", "grids", "near-identical"],
 )
 def test_nine_digits_on_awkward_data(name, p, monkeypatch):
-    monkeypatch.setattr(_tiles, "TRANSFORM_TIME", 1.0)  # so that every p reaches the FFT
+    monkeypatch.setattr(_planning, "TRANSFORM_TIME", 1.0)  # so that every p reaches the FFT
     x, y = awkward(name, 2500)
     result, truth = profile(x, y, p, method="tree"), profile(x, y, p, exact=True).costs
     np.testing.assert_allclose(result.costs, truth.astype(float), rtol=1e-9, atol=0)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from wasserstein_line import BalancedIntervalTree
-from wasserstein_line._cross import tiles as _tiles
+from wasserstein_line._cross import planning as _planning
 from wasserstein_line._paper import tables as _tables
 
 POWERS = [1, 2, 3, 5, inf]
@@ -85,7 +85,7 @@ def test_small_instances_match_the_definitions(check, p, exact):
 
 @pytest.mark.parametrize("p", [1, 2, 3])
 def test_tables_through_the_fft(p, monkeypatch):
-    monkeypatch.setattr(_tiles, "TRANSFORM_TIME", 0.0)
+    monkeypatch.setattr(_planning, "TRANSFORM_TIME", 0.0)
     for x, y in instances(10, most=40):
         check_every_table(x, y, p, leaf_size=2)
 

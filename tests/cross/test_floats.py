@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from wasserstein_line._core.laws import law_for
-from wasserstein_line._cross.fft import fft_bands
-from wasserstein_line._cross.tiles import transform_length
+from wasserstein_line._cross.floats import fft_bands
+from wasserstein_line._cross.planning import transform_length
 from wasserstein_line._runtime.team import Team
 
 
@@ -62,12 +62,12 @@ def test_a_long_tile_in_blocks(n, m, workers):
 
 SWEEP = """
 import numpy as np
-from wasserstein_line._cross import tiles as _tiles
+from wasserstein_line._cross import planning as _planning
 from wasserstein_line._api.solve import solve
 
 rng = np.random.default_rng(0)
 for size in [30] * 600 + [3000] * 40 + [150_000]:
-    _tiles.TRANSFORM_TIME = 0.0 if size == 30 else 9.0
+    _planning.TRANSFORM_TIME = 0.0 if size == 30 else 9.0
     n, m = rng.integers(size // 3, size, 2)
     x, y = rng.standard_cauchy(n).round(rng.integers(5)), rng.normal(rng.integers(3), size=m)
     leaf_size = int(rng.integers(1, 9)) if size == 30 else None
