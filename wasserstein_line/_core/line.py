@@ -15,7 +15,6 @@ import numpy as np
 
 from .laws import law_for
 from .._inputs.positions import Positions
-from .._runtime.sorting import sort_in_place
 from .._runtime.team import Team
 
 # %% ../../nbs/api/core/04_line.ipynb #ef33fb82
@@ -60,7 +59,7 @@ def lay_out(positions: Positions, p: Any, exact: bool, team: Team) -> Line:
     def sort_into(job: tuple[np.ndarray, np.ndarray]) -> None:
         sample, part = job
         part[:] = sample
-        sort_in_place(part)
+        part.sort()
 
     team.run(sort_into, [(positions.x, points[:n]), (positions.y, points[n:])])
     scale = 1.0

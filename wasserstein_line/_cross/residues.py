@@ -18,8 +18,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._core import laws as _laws  # noqa: F401  (lets kernels call the methods of a law)
-from .._runtime.kernels import kernel
+from .._runtime.kernels import kernel, kernel_methods
 
 # %% ../../nbs/api/cross/07_residues.ipynb #9e82d5da
 ROOT_BITS = 32  # every prime has a root of unity of order 2**ROOT_BITS
@@ -89,6 +88,7 @@ def power(law: Any, base: int, exponent: int) -> int:
     return result
 
 # %% ../../nbs/api/cross/07_residues.ipynb #4e615351
+@kernel_methods
 class Residues(NamedTuple):
     "Sums of `distance ** p` modulo a prime. Positions and costs are stored numbers, in int64."
 

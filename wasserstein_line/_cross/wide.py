@@ -12,13 +12,14 @@ import numpy as np
 
 from .._core.laws import Largest
 from .direct import add_tile
-from .._runtime.kernels import kernel
+from .._runtime.kernels import kernel, kernel_methods
 
 # %% ../../nbs/api/cross/09_wide.ipynb #23230ea0
 LIMB_BYTES = 7
 INDEX = 2**32 - 1  # picks the low point out of a cell
 
 
+@kernel_methods
 class Wide(NamedTuple):
     "The largest distance, where positions are indices and a cell is a pair of indices."
 

@@ -17,14 +17,13 @@ from .._core.walk import Walk, walk
 from .contraction import contract, joining_ranks
 from .excursions import excursion_weights, fill_lengths
 from .._runtime.kernels import kernel
-from .._runtime.sorting import sort_in_place
 from .._runtime.team import Team
 
 # %% ../../nbs/api/layered/03_route.ipynb #1b6112bf
 def steps_from(route: Walk, weights: np.ndarray, line: Line) -> Steps:
     "Contract the weights of the excursions, and sort what comes out."
     edges = contract(route, weights, largest=line.p == inf)
-    marginals = sort_in_place(edges.weights.copy())
+    marginals = np.sort(edges.weights)
     return Steps(marginals, partial(joining_ranks, edges, route.height, line.n))
 
 

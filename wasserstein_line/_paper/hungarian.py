@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.laws import compensated_add, expose, zeros
+from .._core.laws import compensated_add, zeros
 from .._core.line import Line, Steps
 from .._core.walk import walk
 from .tables import LEAF_SIZE, Merged, Tables, direct_cost, merge, x_before
 from .tree import Tree, build_tree, interval_cost
-from .._runtime.kernels import kernel
+from .._runtime.kernels import kernel, kernel_methods
 from .._runtime.team import Team
 
 # %% ../../nbs/api/paper/03_hungarian.ipynb #618f924f
@@ -72,6 +72,7 @@ def augment(oracle: Any, height: np.ndarray, largest: bool, log: Log, stopped: n
             heappush(heap, (key, right, left))
 
 # %% ../../nbs/api/paper/03_hungarian.ipynb #faaf9afc
+@kernel_methods
 class ByTerms(NamedTuple):
     "Costs summed term by term."
 
@@ -81,6 +82,7 @@ class ByTerms(NamedTuple):
         return direct_cost(self.merged, low, high, -self.merged.height[low])
 
 
+@kernel_methods
 class ByTree(NamedTuple):
     "Costs from the tree, unless the interval is no longer than a leaf."
 
@@ -91,9 +93,6 @@ class ByTree(NamedTuple):
         if high - low <= self.tables.leaf_size:
             return self.terms.cost(low, high)
         return interval_cost(self.tables, low, high)
-
-
-expose("cost")  # lets a kernel call the method
 
 # %% ../../nbs/api/paper/03_hungarian.ipynb #bef19858
 class ExactlyByTerms(NamedTuple):
