@@ -2,19 +2,39 @@
 
 __version__ = "0.1.0"
 
-from ._paper.bottleneck import bottleneck_cost
-from ._api.pot import partial_wasserstein_1d
-from ._api.solve import profile
-from ._results.profile import Profile
-from ._api.sliced import SlicedProfile, sliced_profile
-from ._paper.tree import BalancedIntervalTree
+import importlib as _importlib
+import typing as _typing
 
-__all__ = [
-    "BalancedIntervalTree",
-    "Profile",
-    "SlicedProfile",
-    "bottleneck_cost",
-    "partial_wasserstein_1d",
-    "profile",
-    "sliced_profile",
-]
+from ._runtime.disturbances import undisturbed as _undisturbed
+
+# Each public name, and the module that is imported when the name is first used.
+_HOMES = {
+    "BalancedIntervalTree": "._paper.tree",
+    "Profile": "._results.profile",
+    "SlicedProfile": "._api.sliced",
+    "bottleneck_cost": "._paper.bottleneck",
+    "partial_wasserstein_1d": "._api.pot",
+    "profile": "._api.solve",
+    "sliced_profile": "._api.sliced",
+}
+
+if _typing.TYPE_CHECKING:  # The same table, for type checkers and editors
+    from ._api.pot import partial_wasserstein_1d as partial_wasserstein_1d
+    from ._api.sliced import SlicedProfile as SlicedProfile
+    from ._api.sliced import sliced_profile as sliced_profile
+    from ._api.solve import profile as profile
+    from ._paper.bottleneck import bottleneck_cost as bottleneck_cost
+    from ._paper.tree import BalancedIntervalTree as BalancedIntervalTree
+    from ._results.profile import Profile as Profile
+else:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        with _undisturbed():
+            globals()[name] = getattr(_importlib.import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})

@@ -107,14 +107,18 @@ def as_jobs(n_jobs: Any) -> int | None:
 
 
 def in_order(
-    function: Callable[..., Part], jobs: list[tuple], n_jobs: int | None
+    function: Callable[..., Part], jobs: list[tuple], n_jobs: int | None, team: Team
 ) -> Iterator[Part]:
-    "The result of `function` on the arguments of each job, through joblib."
+    "The result of `function` on the arguments of each job, from where joblib says."
     from joblib import Parallel, delayed
-    from joblib.parallel import get_active_backend
+    from joblib.parallel import ThreadingBackend, get_active_backend
 
     backend, configured = get_active_backend()
     options = {"n_jobs": n_jobs or configured or -1, "prefer": "threads", "batch_size": 1}
+    if isinstance(get_active_backend(prefer="threads")[0], ThreadingBackend):
+        team.workers = ThreadingBackend().effective_n_jobs(options["n_jobs"])
+        yield from team.map(lambda job: function(*job), jobs)
+        return
     if backend.supports_return_generator:
         yield from Parallel(return_as="generator", **options)(delayed(function)(*j) for j in jobs)
         return
@@ -154,7 +158,7 @@ def add_over(
     with Team(progress=progress) as team:
         team.begin(len(directions), "directions")
         total = None
-        for part in in_order(add_batch, jobs, n_jobs):
+        for part in in_order(add_batch, jobs, n_jobs, team):
             total = part if total is None else add(total, part)
             team.advance(size)
     assert total is not None
