@@ -119,6 +119,34 @@ def test_ctrl_c_stops_the_work_and_leaves_no_thread(work):
             child.kill()
 
 
+@POSIX
+@pytest.mark.slow
+def test_ctrl_c_stops_the_slices_part_way_and_leaves_no_thread():
+    code = """
+        import math, os, signal, threading
+        import numpy as np, wasserstein_line as wl
+        from wasserstein_line._api import sliced
+
+        def profile(*args, solve=sliced.profile, **options):
+            if both_have_begun.wait() == 0:
+                os.kill(os.getpid(), signal.SIGINT)
+            finished.append(solve(*args, **options))
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        both_have_begun, finished, sliced.profile = threading.Barrier(2), [], profile
+        X = np.arange(2.0 * 10**6)[:, None]
+        try:
+            wl.sliced_profile(X, -X, math.inf, projections=9, n_jobs=2)
+        except KeyboardInterrupt:
+            print(threading.active_count(), finished)
+    """
+    with python(code, stderr=subprocess.STDOUT) as child:
+        try:
+            assert child.communicate(timeout=300)[0] == "1 []\n"  # the limit only ends a hang
+        finally:
+            child.kill()
+
+
 def test_calls_from_several_threads_do_not_disturb_each_other():
     def run(job):
         seed, options = job

@@ -42,7 +42,8 @@ class Store(FunctionCache):
     "The machine code of one kernel: a file for each list of argument types and each processor."
 
     def path(self, sig: Any, codegen: Any) -> Path:
-        key = repr((numba.__version__, sig, codegen.magic_tuple())).encode()
+        switches = [vars(numba.config)[name] for name in ("BOUNDSCHECK", "OPT")]
+        key = repr((numba.__version__, switches, sig, codegen.magic_tuple())).encode()
         return Path(self.cache_path, f"{self._impl.filename_base}.{fingerprint(key)}.nbc")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
