@@ -3,21 +3,35 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test lint lab export outputs docs docs-check bench help
+# Python compiles the few modules that are used, and keeps them; pip would compile every one.
+INSTALL := $(BIN)/python -m pip install -q --no-compile
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := $(BIN)/pytest -q -n auto --dist worksteal
+
+.PHONY: run check test quick-tests all-tests lint lab export outputs docs docs-check bench help
 
 run: $(VENV)/.run  ## Compute the embedded example
 	$(BIN)/wasserstein-line --example
 
-test: lint docs  ## Every check: ruff, mypy, the site, pytest (export and wheel too), the notebooks
-	$(BIN)/pytest -q
+check: $(VENV)/.dev  ## The quick loop: ruff, mypy, the export, and the tests not marked slow
+	$(MAKE) -j2 quick-tests lint
+
+test: $(VENV)/.dev  ## Every check: ruff, mypy, the site, all tests, the notebooks
+	$(MAKE) -j2 all-tests lint docs
 	$(BIN)/nbdev-test --timing
+
+quick-tests: $(VENV)/.dev
+	$(PYTEST) -m "not slow"
+
+all-tests: $(VENV)/.dev
+	$(PYTEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-lab: $(VENV)/.dev  ## Open the notebooks in JupyterLab
+lab: $(VENV)/.dev $(VENV)/.lab  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab nbs
 
 export: $(VENV)/.dev  ## Write wasserstein_line/ from the notebooks
@@ -47,13 +61,17 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
+	$(INSTALL) -e .
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(INSTALL) -e ".[dev]"
 	touch $@ $(VENV)/.run
 
+$(VENV)/.lab: | $(BIN)/python
+	$(INSTALL) jupyterlab
+	touch $@
+
 $(VENV)/.browser: | $(BIN)/python
-	$(BIN)/python -m pip install -q playwright
+	$(INSTALL) playwright
 	touch $@

@@ -34,6 +34,7 @@ assert wl.profile([0, 2**100], [1, 2], exact=True).costs.tolist() == [0, 1, 1 + 
 def run(*command, cwd, **variables):
     "The command's output, with nothing of this checkout or its compiled kernels in reach."
     leaks = {"PYTHONPATH", "NUMBA_CACHE_DIR", "GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE"}
+    leaks |= {"PYTHONDONTWRITEBYTECODE"}
     env = {name: value for name, value in os.environ.items() if name not in leaks} | variables
     done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
