@@ -10,8 +10,9 @@ from oracles import assert_close, assert_matchings, by_augmenting, by_recursion
 
 import wasserstein_line as wl
 from wasserstein_line._api.solve import solve
-from wasserstein_line._cross import arithmetics as _cross
+from wasserstein_line._cross import floats as _cross
 from wasserstein_line._cross import planning as _planning
+from wasserstein_line._cross.direct import TILE, records
 
 
 def normals(rng, n, m):
@@ -107,7 +108,7 @@ def tiles(monkeypatch):
 
 def transformed(tiles):
     "Whether any tile took an FFT."
-    return any(rows[:, 7].any() for rows in tiles)
+    return any(rows["length"].any() for rows in tiles)
 
 
 def assert_accurate(result, truth):
@@ -166,9 +167,9 @@ def test_the_data_is_hard(p, monkeypatch):
     truth = wl.profile(x, y, p, exact=True).costs
 
     def trusting(law, points, cuts):
-        cuts = cuts[(cuts[:, 1] > 0) & (cuts[:, 3] > 0)]
-        i, nu, j, nv, count, offset = cuts.T
-        return np.column_stack([i, nu, j, nv, 0 * i, count, offset, 0 * i + 2048, 0 * i + p - 1])
+        cuts = cuts[(cuts["nu"] > 0) & (cuts["nv"] > 0)]
+        same = {name: cuts[name] for name in ("i", "nu", "j", "nv", "offset")}
+        return records(TILE, **same, stop=cuts["count"], length=2048, terms=p - 1)
 
     monkeypatch.setattr(_cross, "plan", trusting)
     with pytest.raises(AssertionError):
@@ -181,8 +182,8 @@ def planned_work(family, n, p, method, monkeypatch):
 
     def counted(*arguments):
         rows = plan(*arguments)
-        _, nu, _, nv, first, stop, _, length, terms = rows.T
-        cells = np.minimum(nu, nv) * np.minimum(np.maximum(nu, nv), stop - first)
+        nu, nv, length, terms = rows["nu"], rows["nv"], rows["length"], rows["terms"]
+        cells = np.minimum(nu, nv) * np.minimum(np.maximum(nu, nv), rows["stop"] - rows["first"])
         work.append(np.where(length > 0, 10 * length * (2 * terms + 1), cells).sum())
         return rows[:0]
 

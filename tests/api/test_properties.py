@@ -18,7 +18,7 @@ from oracles import (
 )
 
 from wasserstein_line._api.solve import solve
-from wasserstein_line._cross import arithmetics as _cross
+from wasserstein_line._cross import floats as _cross
 
 TIED = st.integers(-4, 4)
 SPREAD = st.integers(-1000, 1000)

@@ -3,13 +3,14 @@
 import os
 import subprocess
 import sys
-from itertools import groupby, product
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from wasserstein_line._core.laws import law_for
+from wasserstein_line._cross.direct import TILE
 from wasserstein_line._cross.floats import fft_bands
 from wasserstein_line._cross.planning import transform_length
 from wasserstein_line._runtime.team import Team
@@ -30,15 +31,18 @@ def test_every_band_of_every_small_tile_in_a_batch(p, widths):
     lefts, rights = -lefts, 3 + rights
     points = np.concatenate([lefts[::-1], rights])
     tiles = [
-        [side, nu, side, nv, first, stop, 0, transform_length(nu, nv, first, stop), 20]
+        (side, nu, side, nv, first, stop, 0, transform_length(nu, nv, first, stop), 20)
         for nu, nv in product(range(1, side + 1), repeat=2)
         for first in range(nu + nv)
         for stop in range(first + 1, nu + nv + 1)
     ]
-    for _, batch in groupby(sorted(tiles, key=lambda tile: tile[7]), lambda tile: tile[7]):
-        batch = list(batch)
-        expected = [net_by_definition(lefts[: t[1]], rights[: t[3]], p)[t[4] : t[5]] for t in batch]
-        found = fft_bands(law_for(p, points.dtype, net=True), points, np.array(batch), Team())
+    tiles = np.array(tiles, TILE)
+    for length in np.unique(tiles["length"]):
+        batch = tiles[tiles["length"] == length]
+        expected = [
+            net_by_definition(lefts[: t.nu], rights[: t.nv], p)[t.first : t.stop] for t in batch
+        ]
+        found = fft_bands(law_for(p, points.dtype, net=True), points, batch, Team())
         np.testing.assert_allclose(found, np.concatenate(expected), rtol=0, atol=1e-13 * 4**p)
 
 
@@ -54,9 +58,11 @@ def test_a_long_tile_in_blocks(n, m, workers):
 
     expected = np.diff(squares_below(high + 1) - squares_below(low), prepend=0)
     for first, stop in [(0, n + m), (n, n + 20_000), (m - 1, m)]:
-        tile = [n, n, n, m, first, stop, 0, transform_length(n, m, first, stop), 1]
+        tiles = np.array(
+            [(n, n, n, m, first, stop, 0, transform_length(n, m, first, stop), 1)], TILE
+        )
         with Team(workers) as team:
-            found = fft_bands(law_for(2, points.dtype, net=True), points, np.array([tile]), team)
+            found = fft_bands(law_for(2, points.dtype, net=True), points, tiles, team)
         assert np.abs(found - expected[first:stop]).max() < 1e-13 * (n + 3 * m) ** 2
 
 

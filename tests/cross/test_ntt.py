@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from wasserstein_line._cross import ntt as _ntt
+from wasserstein_line._cross.direct import CUT
 from wasserstein_line._cross.ntt import add_ntt_terms, evaluate, interpolate, root_table
 from wasserstein_line._cross.residues import Moduli, multiply, primes_for
 from wasserstein_line._runtime.team import Team
@@ -45,9 +46,9 @@ def by_ntt(f, g, moduli):
 
 def cross_terms(positions, cuts, p, bound, net=False, workers=1):
     moduli = Moduli(bound, p, net)
-    cuts = np.array(cuts, np.int64)
+    cuts = np.array(cuts, CUT)
     given = cuts.copy()
-    table = np.zeros((len(moduli.primes), (cuts[:, 4] + cuts[:, 5]).max()), np.int64)
+    table = np.zeros((len(moduli.primes), (cuts["count"] + cuts["offset"]).max()), np.int64)
     with Team(workers) as team:
         for row, (law, stored) in zip(table, moduli.split(np.array(positions, object))):
             add_ntt_terms(law, stored, cuts, row, team)

@@ -14,9 +14,10 @@ from hypothesis import strategies as st
 from wasserstein_line._api.solve import profile, solve
 from wasserstein_line._core.naive import least_costs
 from wasserstein_line._cross.arithmetics import add_cross_terms
+from wasserstein_line._cross.direct import CUT
 from wasserstein_line._cross.residues import primes_for
 from wasserstein_line._cross.wide import distances, wide_law
-from wasserstein_line._layered import exact as _exact
+from wasserstein_line._layered import route as _route
 from wasserstein_line._runtime.team import Team
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
@@ -160,7 +161,7 @@ def test_one_bar_covers_all_the_primes(capsys):
     ids=range(6),
 )
 def test_work_past_a_limit_is_refused_before_it_starts(x, y, p, formula, monkeypatch):
-    monkeypatch.setattr(_exact, "walk", lambda *_: pytest.fail("the work began"))
+    monkeypatch.setattr(_route, "walk", lambda *_: pytest.fail("the work began"))
     with pytest.raises(ValueError, match=rf"exact=True.*{formula}.*exact=False"):
         profile(x, y, p, exact=True)
 
@@ -170,7 +171,10 @@ def test_work_past_a_limit_is_refused_before_it_starts(x, y, p, formula, monkeyp
 def test_wide_cross_terms_where_the_top_limbs_mislead(noise, nu, nv):
     rng = random.Random(noise)
     points = np.array(sorted((k << 190) + rng.getrandbits(noise) for k in range(1400)), object)
-    cells, cuts = np.zeros(nu + nv - 1, np.int64), np.array([[700, nu, 700, nv, nu + nv - 1, 0]])
+    cells, cuts = (
+        np.zeros(nu + nv - 1, np.int64),
+        np.array([(700, nu, 700, nv, nu + nv - 1, 0)], CUT),
+    )
     indices = np.random.default_rng(noise).permutation(1400)  # any names will do for the points
     named = points[np.argsort(indices)]
     with Team() as team:

@@ -25,6 +25,8 @@ def span_of(line: Line) -> int:
 
 def check_exact_limits(line: Line, tree: bool = False) -> None:
     "Refuse exact work that would not fit in memory, or not end in reasonable time."
+    if not line.exact:
+        return
     unit, points, p = line.positions.unit, len(line.points), 1 if line.p == inf else line.p
     bits = max(span_of(line) * unit.numerator, unit.denominator).bit_length()
     stored, per_bit, share = bits * p * points, min(p, points // 64), TREE_FACTOR if tree else 1

@@ -6,12 +6,12 @@
 __all__ = ['BAND', 'BLOCK', 'add_bands', 'add_maxplus_terms']
 
 # %% ../../nbs/api/cross/06_maxplus.ipynb #df890bef
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .direct import add_tile
+from .direct import TILE, add_tile, records
 from .._runtime.kernels import kernel
 from .._runtime.team import Team, portions
 
@@ -21,10 +21,10 @@ BAND, BLOCK = 256, 64  # coefficients to a band, and left points to a block
 
 @kernel
 def add_bands(law: Any, points: np.ndarray, bands: np.ndarray, out: np.ndarray) -> None:
-    "Join bands, each given by the seven integers of a tile, into `out`."
-    for row in range(len(bands)):
-        i, nu, j, nv = bands[row, 0], bands[row, 1], bands[row, 2], bands[row, 3]
-        first, stop, offset = bands[row, 4], bands[row, 5], bands[row, 6]
+    "Join the bands of some tiles into `out`."
+    for band in bands:
+        i, nu, j, nv = band.i, band.nu, band.j, band.nv
+        first, stop, offset = band.first, band.stop, band.offset
         low, high, bound = max(first - nv + 1, 0), min(nu, stop), law.zero()
         for a in range(low, min(nu, first + 1)):
             bound = law.plus(bound, law.cell(points[i - 1 - a], points[j + first - a]))
@@ -44,16 +44,21 @@ def add_bands(law: Any, points: np.ndarray, bands: np.ndarray, out: np.ndarray) 
 
 
 def add_maxplus_terms(
-    law: Any, points: np.ndarray, cuts: np.ndarray, out: np.ndarray, team: Team
+    law: Any,
+    points: np.ndarray,
+    cuts: np.ndarray,
+    out: np.ndarray,
+    team: Team,
+    add: Callable = add_bands,
 ) -> None:
     "Join the (max,+) cross terms of `cuts` into `out`, a few bands to a job."
-    i, nu, j, nv, count, offset = cuts[(cuts[:, 1] > 0) & (cuts[:, 3] > 0)].T
-    count = np.minimum(count, nu + nv - 1)
+    nu, nv, wanted = cuts["nu"], cuts["nv"], cuts["count"]
+    count = np.where(nu * nv, np.minimum(wanted, nu + nv - 1), 0)
     pieces = -(-count // BAND)
     cut = np.repeat(np.arange(len(count)), pieces)
     first = BAND * (np.arange(len(cut)) - (np.cumsum(pieces) - pieces)[cut])
     stop = np.minimum(first + BAND, count[cut])
-    bands = np.column_stack([i[cut], nu[cut], j[cut], nv[cut], first, stop, offset[cut]])
+    bands = records(TILE, i=cuts["i"], nu=nu, j=cuts["j"], nv=nv, offset=cuts["offset"]).take(cut)
+    bands["first"], bands["stop"] = first, stop
     cells = (stop - first) * np.minimum(np.minimum(nu, nv)[cut], stop)
-    add = getattr(law, "add_bands", partial(add_bands, law))  # a law may know a quicker way
-    team.run(lambda job: add(points, bands[job], out), portions(cells, 2e7), cuts[:, 4].sum())
+    team.run(lambda job: add(law, points, bands[job], out), portions(cells, 2e7), wanted.sum())

@@ -4,15 +4,17 @@
 
 # %% auto #0
 __all__ = ['TRUSTED', 'NEGLIGIBLE', 'BINOMIAL_LIMIT', 'TRANSFORM_TIME', 'CELL_TIME', 'Box', 'clipped', 'floor_at',
-           'first_trusted', 'series_terms', 'transform_length', 'plan_tiles', 'doubled', 'is_binomial', 'plan']
+           'first_trusted', 'series_terms', 'transform_length', 'plan_tiles', 'is_binomial', 'plan']
 
 # %% ../../nbs/api/cross/02_planning.ipynb #c1e40ee3
+from collections import namedtuple
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from .._core.laws import Power, SmallPower, Square
+from .direct import TILE
 from .._runtime.kernels import kernel
 
 # %% ../../nbs/api/cross/02_planning.ipynb #5a89f100
@@ -23,7 +25,7 @@ TRANSFORM_TIME = 9.0  # for each point of an FFT, in the unit of CELL_TIME
 CELL_TIME = {Square: 0.35, SmallPower: 1.0, Power: 18.0}  # roughly nanoseconds
 
 # %% ../../nbs/api/cross/02_planning.ipynb #54212b5f
-Box = tuple[int, int, int, int, int, int]  # a0 <= a < a1, b0 <= b < b1, t0 <= t < t1
+Box = namedtuple("Box", "a0 a1 b0 b1 t0 t1")  # a0 <= a < a1, b0 <= b < b1, t0 <= t < t1
 
 
 @kernel
@@ -32,7 +34,7 @@ def clipped(box: Box) -> Box:
     a0, a1, b0, b1, t0, t1 = box
     a1, b1 = min(a1, t1 - b0), min(b1, t1 - a0)
     a0, b0 = max(a0, t0 - b1), max(b0, t0 - a1)
-    return a0, a1, b0, b1, max(t0, a0 + b0), min(t1, a1 + b1)
+    return Box(a0, a1, b0, b1, max(t0, a0 + b0), min(t1, a1 + b1))
 
 
 @kernel
@@ -49,7 +51,7 @@ def floor_at(points: np.ndarray, i: int, j: int, box: Box, t: int) -> float:
 @kernel
 def first_trusted(points: np.ndarray, i: int, j: int, box: Box, needed: float) -> int:
     "A coefficient from which on the floor is at least `needed`, by bisection; or the band's end."
-    low, high = box[4], box[5]
+    low, high = box.t0, box.t1
     while low < high:
         middle = (low + high) // 2
         if floor_at(points, i, j, box, middle) >= needed:
@@ -93,12 +95,11 @@ def plan_tiles(
     cell_time: float,
     transform_time: float,
 ) -> np.ndarray:
-    "Rows of a tile's seven integers, its FFT length (0: sum directly) and its number of products."
+    "A row for each tile, with the fields of `TILE` in order."
     trusted, negligible = TRUSTED ** (1 / p), NEGLIGIBLE ** (1 / p)
-    tiles, planned = np.empty((2 * len(cuts) + 16, 9), np.int64), 0
-    for cut in range(len(cuts)):
-        i, j, offset = cuts[cut, 0], cuts[cut, 2], cuts[cut, 5]
-        whole = (np.int64(0), cuts[cut, 1], np.int64(0), cuts[cut, 3], np.int64(0), cuts[cut, 4])
+    tiles, zero = [], np.int64(0)
+    for cut in cuts:
+        i, j, whole = cut.i, cut.j, Box(zero, cut.nu, zero, cut.nv, zero, cut.count)
         stack = [(whole, 0.0, 2)]  # a box, a floor, and how many peels may fail to shrink it
         while stack:
             box, floor, spare = stack.pop()
@@ -123,36 +124,21 @@ def plan_tiles(
                 length, terms = 0, 0
             elif terms == inf or corner > trusted * floor:
                 start = t1 if terms == inf else first_trusted(points, i, j, box, corner / trusted)
-                early = clipped((a0, a1, b0, b1, t0, start))
-                shrinks = early[1] - early[0] + early[3] - early[2] <= 0.65 * (nu + nv)
+                early = clipped(Box(a0, a1, b0, b1, t0, start))
+                shrinks = early.a1 - early.a0 + early.b1 - early.b0 <= 0.65 * (nu + nv)
                 if t0 < start < t1 and (shrinks or spare > 0):
                     stack.append((early, floor, spare if shrinks else spare - 1))
-                    stack.append(((a0, a1, b0, b1, start, t1), floor, spare))
+                    stack.append((Box(a0, a1, b0, b1, start, t1), floor, spare))
                 elif nu > nv:
-                    stack.append(((a0, a0 + nu // 2, b0, b1, t0, t1), floor, spare))
-                    stack.append(((a0 + nu // 2, a1, b0, b1, t0, t1), floor, spare))
+                    stack.append((Box(a0, a0 + nu // 2, b0, b1, t0, t1), floor, spare))
+                    stack.append((Box(a0 + nu // 2, a1, b0, b1, t0, t1), floor, spare))
                 else:
-                    stack.append(((a0, a1, b0, b0 + nv // 2, t0, t1), floor, spare))
-                    stack.append(((a0, a1, b0 + nv // 2, b1, t0, t1), floor, spare))
+                    stack.append((Box(a0, a1, b0, b0 + nv // 2, t0, t1), floor, spare))
+                    stack.append((Box(a0, a1, b0 + nv // 2, b1, t0, t1), floor, spare))
                 continue
-
-            if planned == len(tiles):
-                tiles = doubled(tiles)
-            row = (i - a0, nu, j + b0, nv, t0 - skip, t1 - skip, offset + skip, length, int(terms))
-            for column in range(9):
-                tiles[planned, column] = row[column]
-            planned += 1
-    return tiles[:planned]
-
-
-@kernel
-def doubled(rows: np.ndarray) -> np.ndarray:
-    "The same rows, with room for as many again."
-    larger = np.empty((2 * len(rows), rows.shape[1]), np.int64)
-    for row in range(len(rows)):
-        for column in range(rows.shape[1]):
-            larger[row, column] = rows[row, column]
-    return larger
+            first, stop, offset = t0 - skip, t1 - skip, cut.offset + skip
+            tiles.append((i - a0, nu, j + b0, nv, first, stop, offset, length, int(terms)))
+    return np.array(tiles) if len(tiles) else np.empty((0, 0), np.int64)
 
 
 def is_binomial(p: float) -> bool:
@@ -162,4 +148,5 @@ def is_binomial(p: float) -> bool:
 
 def plan(law: Any, points: np.ndarray, cuts: np.ndarray) -> np.ndarray:
     "The tiles that together make up the net cross terms of these cuts."
-    return plan_tiles(points, cuts, law.p, is_binomial(law.p), CELL_TIME[type(law)], TRANSFORM_TIME)
+    rows = plan_tiles(points, cuts, law.p, is_binomial(law.p), CELL_TIME[type(law)], TRANSFORM_TIME)
+    return rows.ravel().view(TILE)

@@ -13,7 +13,7 @@ import numpy as np
 from .._core.laws import Largest, Power, SmallPower, Square, zeros
 from .._core.walk import Walk, index_of, layer_of
 from .._cross.arithmetics import add_cross_terms
-from .._cross.direct import add_row
+from .._cross.direct import CUT, add_row
 from .._runtime.kernels import kernel
 from .._runtime.team import Team, portions
 
@@ -25,7 +25,7 @@ def add_leaves(
     n: int,
     walk: Walk,
     bounds: np.ndarray,  # leaf k holds the points from bounds[k] to bounds[k + 1]
-    cuts: np.ndarray,  # cuts[k, side] is the row of the cut at its end
+    cuts: np.ndarray,  # cuts[k, side] is the record of the cut at its end
     weights: np.ndarray,
     carried: np.ndarray,
 ) -> None:
@@ -52,8 +52,9 @@ def add_leaves(
                     add_row(law, points, left - count, count, points[right], totals, inner - count)
                     weights[s] = totals[inner]
                 right, inner = right + 1, inner - 1
-            for t in range(min(cuts[leaf, side, 4], left - first)):
-                carried[cuts[leaf, side, 5] + t] = totals[inner - t]
+            cut = cuts[leaf, side]
+            for t in range(min(cut.count, left - first)):
+                carried[cut.offset + t] = totals[inner - t]
 
 # %% ../../nbs/api/layered/01_excursions.ipynb #aabf2f2b
 @kernel
@@ -70,8 +71,8 @@ def fill_cuts(n: int, walk: Walk, bounds: np.ndarray, cuts: np.ndarray) -> None:
             nu = lefts - (start + sign * height[start]) // 2
             nv = (stop - sign * height[stop]) // 2 - rights
             row = cuts[c - 1, side]
-            row[0], row[1], row[2], row[3] = side * n + lefts, nu, (1 - side) * n + rights, nv
-            row[4] = min(is_open[cut], nu + nv if nu and nv else from_leaf)
+            row.i, row.nu, row.j, row.nv = side * n + lefts, nu, (1 - side) * n + rights, nv
+            row.count = min(is_open[cut], nu + nv if nu and nv else from_leaf)
 
 # %% ../../nbs/api/layered/01_excursions.ipynb #a218998a
 @kernel
@@ -92,7 +93,7 @@ def sweep(
             pending[layer] = law.zero()
         above = walk.height[bounds[leaf + 1]] - walk.lowest
         for side in range(2):
-            count, offset = cuts[leaf, side, 4], cuts[leaf, side, 5]
+            count, offset = cuts[leaf, side].count, cuts[leaf, side].offset
             for t in range(count):
                 layer = np.uint64(above - 1 - t if side == 0 else above + t)
                 pending[layer] = law.plus(pending[layer], carried[np.uint64(offset + t)])
@@ -113,14 +114,14 @@ def excursion_weights(
     size, leaf_size = len(points), leaf_size or LEAF_SIZES.get(type(law), 128)
     depth = ((size - 1) // leaf_size).bit_length()
     bounds = np.arange(2**depth + 1) * size >> depth
-    cuts, weights = np.zeros((2**depth, 2, 6), np.int64), zeros(law, size)
+    cuts, weights = np.zeros((2**depth, 2), CUT), zeros(law, size)
     if depth == 0:
         add_leaves(law, points, n, walk, bounds, cuts, weights, weights[:0])
         return weights
     fill_cuts(n, walk, bounds, cuts)
-    team.begin(cuts[:, :, 4].sum() + size, "Excursions")
+    team.begin(cuts["count"].sum() + size, "Excursions")
     pending = zeros(law, walk.layers)
-    for batch in portions(cuts[:, :, 4].sum(axis=1), max(size, 2**20)):
+    for batch in portions(cuts["count"].sum(axis=1), max(size, 2**20)):
         ends = bounds[batch.start : batch.stop + 1]
         carried = carry(law, points, n, walk, ends, cuts[batch], weights, team)
         sweep(law, walk, ends, cuts[batch], carried, pending, weights)
@@ -138,15 +139,15 @@ def carry(
     team: Team,
 ) -> np.ndarray:
     "Do a batch of leaves and the cuts at their ends. Returns what those cuts carry."
-    rows = cuts.reshape(-1, 6)
-    rows[:, 5] = np.cumsum(rows[:, 4]) - rows[:, 4]
-    carried = zeros(law, rows[:, 4].sum())
+    rows = cuts.ravel()
+    rows["offset"] = np.cumsum(rows["count"]) - rows["count"]
+    carried = zeros(law, rows["count"].sum())
 
     def add_some(job: slice) -> None:
         add_leaves(law, points, n, walk, bounds[job.start :], cuts[job], weights, carried)
 
     team.run(add_some, portions(np.diff(bounds), 2**14), bounds[-1] - bounds[0])
-    add_cross_terms(law, points, rows[rows[:, 4] > 0], carried, team)
+    add_cross_terms(law, points, rows.compress(rows["count"] > 0), carried, team)
     return carried
 
 # %% ../../nbs/api/layered/01_excursions.ipynb #0fa4be36

@@ -92,10 +92,5 @@ def bottleneck_cost(
     with Team() as team:
         line = lay_out(exact_positions(x, y) if exact else float_positions(x, y), inf, exact, team)
     search = least_wide_reach if line.points.dtype == object else least_reach
-    found = np.array([search(line.points, line.n, k) if k else 0], line.points.dtype)
-    cost = line.restore(found).item()
-    if cost == inf:
-        raise OverflowError(
-            f"the cost at k={k} is too large for float64: rescale x and y, or use exact=True"
-        )
-    return cost
+    found = search(line.points, line.n, k) if k else 0
+    return line.report(found, lambda: found > 0)

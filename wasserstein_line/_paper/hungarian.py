@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SHORT_RUN', 'Log', 'augment', 'ByTerms', 'ByTree', 'ExactlyByTerms', 'ExactlyByTree', 'telescope', 'pool', 'watch',
-           'ranks_of', 'marginals_of', 'hungarian', 'by_terms', 'tree_route', 'naive_route']
+           'marginals_of', 'hungarian', 'by_terms', 'tree_route', 'naive_route']
 
 # %% ../../nbs/api/paper/03_hungarian.ipynb #e8a45c91
 from collections.abc import Callable
@@ -17,9 +17,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.laws import compensated_add, zeros
+from .._core.limits import check_exact_limits
 from .._core.line import Line, Steps
-from .._core.walk import walk
-from .tables import LEAF_SIZE, Merged, Tables, direct_cost, merge, x_before
+from .._core.walk import ranks_of, walk
+from .tables import LEAF_SIZE, Merged, Tables, direct_cost, merge
 from .tree import Tree, build_tree, interval_cost
 from .._runtime.kernels import kernel, kernel_methods
 from .._runtime.team import Team
@@ -39,11 +40,8 @@ class Log(NamedTuple):
 def augment(oracle: Any, height: np.ndarray, largest: bool, log: Log, stopped: np.ndarray) -> None:
     "Match one more pair of points at each step, until one sample has no free point left."
     size, outer = len(height) - 1, log.outer
-    before, after, is_free = (
-        np.arange(-1, size - 1),
-        np.arange(1, size + 1),
-        np.ones(size, np.bool_),
-    )
+    before, after = np.arange(-1, size - 1), np.arange(1, size + 1)
+    is_free = np.ones(size, np.bool_)
     heap = [(outer[0], 0, 0) for _ in range(0)]  # empty, but Numba needs to see the type
     for right in range(1, size):
         if height[right - 1] == height[right + 1] and not stopped[0]:
@@ -119,7 +117,7 @@ class ExactlyByTree(NamedTuple):
 
     def cost(self, low: int, high: int) -> int:
         is_short = high - low <= self.tree.copies[0].leaf_size
-        return (self.terms if is_short else self.tree).cost(int(low), int(high))
+        return int((self.terms if is_short else self.tree).cost(int(low), int(high)))
 
 # %% ../../nbs/api/paper/03_hungarian.ipynb #069a7f8f
 @kernel
@@ -177,13 +175,6 @@ def watch(work: Callable[[], None], log: Log, team: Team) -> None:
         job.result()
     team.advance(team.total)
 
-
-def ranks_of(left: np.ndarray, right: np.ndarray, height: np.ndarray) -> tuple[Any, Any]:
-    "The ranks in sorted x and in sorted y of pairs of places."
-    x_first = height[left + 1] > height[left]
-    of_x, of_y = np.where(x_first, left, right), np.where(x_first, right, left)
-    return x_before.py_func(height, of_x), of_y - x_before.py_func(height, of_y)
-
 # %% ../../nbs/api/paper/03_hungarian.ipynb #464e8642
 def marginals_of(log: Log, line: Line) -> np.ndarray:
     "The marginals in working units, or for p = inf the costs."
@@ -207,7 +198,7 @@ def hungarian(oracle: Any, line: Line, height: np.ndarray, team: Team) -> Steps:
     log = Log(left, right, blank(steps), blank(size), np.zeros(1, np.int64))
     run = augment.py_func if line.exact else augment
     watch(partial(run, oracle, height, line.p == inf, log, team.stopped), log, team)
-    return Steps(marginals_of(log, line), partial(ranks_of, left, right, height))
+    return Steps(marginals_of(log, line), partial(ranks_of, height, line.n, left, right))
 
 
 def by_terms(line: Line, height: np.ndarray) -> Any:
@@ -226,11 +217,8 @@ def tree_route(line: Line, team: Team, leaf_size: int | None = None) -> Steps:
     return hungarian(oracle, line, height, team)
 
 
-def naive_route(line: Line, team: Team) -> Steps:
-    "The paper's algorithm without its tree."
-    if line.exact:
-        from wasserstein_line._core.limits import check_exact_limits
-
-        check_exact_limits(line)
+def naive_route(line: Line, team: Team, leaf_size: int | None = None) -> Steps:
+    "The paper's algorithm without its tree, and so without leaves."
+    check_exact_limits(line)
     height = walk(line.points, line.n).height
     return hungarian(by_terms(line, height), line, height, team)
