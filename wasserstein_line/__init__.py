@@ -5,6 +5,7 @@ __version__ = "0.1.0"
 import importlib as _importlib
 import typing as _typing
 
+from ._paper import old_pickles as _old_pickles  # noqa: F401  (lets old pickles find their names)
 from ._runtime.disturbances import undisturbed as _undisturbed
 
 # Each public name, and the module that is imported when the name is first used.

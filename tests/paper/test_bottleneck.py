@@ -113,3 +113,10 @@ def test_inputs_are_left_alone():
 def test_bad_input_is_named(change, name):
     with pytest.raises((ValueError, TypeError), match=rf"\b{name}\b"):
         bottleneck_cost(**{"x": [0, 1], "y": [2, 3, 4], "k": 1} | change)
+
+
+def test_an_underflow_is_told_and_a_true_zero_is_not():
+    x, y = [0, Fraction(1, 10**400)], [0, Fraction(3, 10**400)]
+    assert bottleneck_cost(x, y, 1) == 0
+    with pytest.warns(RuntimeWarning, match="underflows.*exact=True"):
+        assert bottleneck_cost(x, y, 2) == 0

@@ -1,5 +1,6 @@
 """`BalancedIntervalTree` against the definitions of the paper's Section 2."""
 
+import io
 import pickle
 import tracemalloc
 from datetime import UTC, datetime, timedelta, timezone
@@ -209,6 +210,49 @@ def test_pickles(p, exact, unit):
     copy = pickle.loads(pickle.dumps(tree))
     assert copy.cost(-inf, inf) == total([(0, unit), (4 * unit, 7 * unit)], p)
     assert repr(copy) == f"BalancedIntervalTree(n=2, m=2, p={p}, exact={exact}, leaf_size=1)"
+
+
+def test_a_pickle_names_only_public_classes_and_keeps_nodes_with_their_tree():
+    tree, names = BalancedIntervalTree(range(9), range(3, 9), exact=True, leaf_size=1), set()
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            names.add((module, name))
+            return super().find_class(module, name)
+
+    copy, copied_nodes = Recorder(io.BytesIO(pickle.dumps((tree, [*nodes(tree.root)])))).load()
+    assert copied_nodes == [*nodes(copy.root)] and len(copied_nodes) == 29
+    ours = {name for name in names if name[0].startswith("wasserstein_line")}
+    assert ours == {("wasserstein_line", "BalancedIntervalTree")}
+
+
+def test_a_later_format_is_refused():
+    state = BalancedIntervalTree([0], [1]).__getstate__() | {"format": 2}
+    with pytest.raises(ValueError, match="format 2.*upgrade"):
+        BalancedIntervalTree.__new__(BalancedIntervalTree).__setstate__(state)
+
+
+@pytest.mark.parametrize(
+    ("gap", "far", "p"),
+    [(1e-3, 2e-3, 200), (1e-3, 1.0, 200), (0.026, 1.0, 200), (1e-170, 1.0, 2)]
+    + [(Fraction(1, 10**400), Fraction(2, 10**400), p) for p in (1, inf)],
+    ids=["zoomed", "lost in the tables", "few digits", "square", "tiny unit", "tiny distance"],
+)
+def test_an_underflow_is_told_and_a_true_zero_is_not(gap, far, p):
+    tree = BalancedIntervalTree([0 * gap, far], [gap, far], p, leaf_size=1)
+    mirror = BalancedIntervalTree([gap, far], [0 * gap, far], p, leaf_size=1)
+    for query, arguments in [
+        (tree.cost, (-1, 1)),
+        (tree.cost, (0, gap)),
+        (tree.root.within, (0,)),
+        (tree.root.left.left_to_right, (0,)),
+        (mirror.root.left.right_to_left, (0,)),
+    ]:
+        with pytest.warns(RuntimeWarning, match="underflows.*exact=True") as caught:
+            assert query(*arguments) < 1e-313
+        assert caught[0].filename == __file__
+    zeros = tree.cost(far, far), tree.cost(2, 3), tree.root.right.within(0)
+    assert {*zeros, tree.root.left_to_right(0), tree.root.left.right_to_left(0)} == {0}
 
 
 def test_shares_nothing_with_its_inputs():

@@ -58,13 +58,12 @@ class Line(NamedTuple):
         "One working cost as a number for the user, who is told if a float cannot hold it."
         if self.exact:
             return self.restore(np.array([int(working)], object)).item()
-        cost, remedy = (
-            self.restore(np.array([working])).item(),
-            "rescale x and y, or use exact=True",
-        )
+        cost = self.restore(np.array([working])).item()
+        remedy = "rescale x and y, or use exact=True"
+        rounds = 1 < self.p < inf or self.positions.unit != 1  # a tiny difference itself is exact
         if not abs(cost) < inf:
             raise OverflowError(f"at p={self.p} this cost is too large for float64: {remedy}")
-        if min(cost, working) < SMALLEST and is_positive():
+        if rounds and min(cost, working) < SMALLEST and is_positive():
             message = f"at p={self.p} this cost underflows in float64 and is unreliable: {remedy}"
             warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
         return cost
