@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+CLAIMS = ROOT / "nbs" / "claims"
 
 # Runs the cells that it reads from standard input, and prints how many passed before the first
 # AssertionError. Any other exception is a crash, which shows nothing about the notebook's checks.
@@ -33,6 +34,8 @@ FAULTS = {  # notebook, module, the right text, the wrong text
         "elif case in (WHOLE, BOTH):",
         "elif case == WHOLE:",
     ),
+    # The query sums a leaf from its start, though the interval begins later.
+    "leaf": ("02_decomposability", "_paper/tree", "max(start, low)", "start"),
     # The merged edge is not refunded the weight of the edge that it swaps out.
     "contraction": (
         "06_layers",
@@ -46,14 +49,15 @@ FAULTS = {  # notebook, module, the right text, the wrong text
 
 
 def code_cells(notebook):
-    text = (ROOT / "nbs" / "claims" / f"{notebook}.ipynb").read_text(encoding="utf-8")
+    text = (CLAIMS / f"{notebook}.ipynb").read_text(encoding="utf-8")
     cells = json.loads(text)["cells"]
     return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
 
 
 def cells_passed(cells, root):
     "How many of `cells` run before an assertion fails, with the package found in `root`."
-    environment = os.environ | {"PYTHONPATH": str(root), "MPLBACKEND": "Agg"}
+    path = os.pathsep.join([str(root), str(CLAIMS)])  # The notebooks import their toolkit
+    environment = os.environ | {"PYTHONPATH": path, "MPLBACKEND": "Agg"}
     run = subprocess.run(
         [sys.executable, "-c", RUNNER],
         input=json.dumps(cells),
