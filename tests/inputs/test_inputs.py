@@ -257,7 +257,7 @@ REFUSED = {
     "decimal NaN": ([0, Decimal("sNaN"), Decimal("Infinity")], TWO_MISSING),
     "NaT": (np.array([0, "NaT", "NaT"], "M8[s]"), TWO_MISSING),
     "NaT in a list": ([STAMP, pd.NaT, np.datetime64("NaT", "s")], TWO_MISSING),
-    "masked": (np.ma.array([1, 2, 3], mask=[0, 1, 1]), "has 2 masked.* position 1"),
+    "masked": (np.ma.array([1, 2, 3], mask=[0, 1, 1]), "has 2 .*masked.* position 1"),
     "masked items": (list(np.ma.array([1, 2, 3], mask=[0, 1, 1])), TWO_MISSING),
     "pandas nullable": (pd.Series([1, None, None], dtype="Int64"), TWO_MISSING),
     "pandas boolean": (pd.Series([True, None, None], dtype="boolean"), TWO_MISSING),
@@ -280,8 +280,8 @@ REFUSED = {
     "matrix": (np.ones((2, 2)), r"shape \(2, 2\)"),
     "row": (np.ones((1, 2)), r"shape \(1, 2\)"),
     "three axes": (np.ones((2, 1, 1)), r"shape \(2, 1, 1\)"),
-    "ragged": ([[1], [2, 3]], "row of 2"),
-    "nested": ([[[1]]], "nested"),
+    "ragged": ([[1], [2, 3]], "different shapes"),
+    "nested": ([[[1]]], r"shape \(1, 1, 1\)"),
     "table": (pd.DataFrame({"a": [1], "b": [2]}), r"shape \(1, 2\)"),
     "Polars arrays": (pl.Series([[1, 2]], dtype=pl.Array(pl.Int8, 2)), r"shape \(1, 2\)"),
     "scalar": (1.5, "sequence or an array"),
@@ -429,7 +429,7 @@ def test_options_are_normalised():
     assert repr(as_power(np.longdouble(1.5))) == "1.5" and as_power(1024) == 1024
     assert as_power(Decimal("Infinity")) == as_power(np.float32("inf")) == math.inf
     assert repr(as_count(np.uint8(5), 5)) == "5" and as_count(0, 0) == 0
-    assert repr(as_mass(1)) == "1.0" and as_mass(Decimal("0.25")) == 0.25
+    assert repr(as_mass(1)) == "Fraction(1, 1)" and as_mass(Decimal("0.25")) == 0.25
     assert as_workers(None) >= 1 and as_workers(np.int64(3)) == 3
     assert as_flag(np.True_, "exact") is True
 
@@ -474,6 +474,7 @@ def test_reading_imports_no_container_library():
     code = (
         "import sys, fractions; from wasserstein_line._inputs import samples, positions;"
         "positions.float_positions(*samples.as_samples([fractions.Fraction(1, 3)], [2**60]));"
-        "assert not {'pandas', 'polars', 'torch', 'pyarrow'} & set(sys.modules)"
+        "others = {'pandas', 'polars', 'torch', 'pyarrow', 'astropy', 'pint', 'xarray'};"
+        "assert not others & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -60,7 +60,7 @@ def solve(
     progress = None if progress is None else as_flag(progress, "progress")
     check_route(p, exact, method)
     x, y = as_samples(x, y)
-    positions = exact_positions(x, y) if exact else float_positions(x, y)
+    positions = exact_positions(x, y) if exact else float_positions(x, y, p)
     effort = p if isinstance(p, int) and not exact and method == "auto" else 30  # for each point
     brief = (len(x) + len(y)) * effort < 100_000  # over before threads would have paid
     with Team(1 if brief and leaf_size is None else workers, progress) as team:
@@ -69,7 +69,7 @@ def solve(
     marginals, totals = add_up(steps.marginals, line)
     result = make_profile(x, y, line, totals, marginals, steps.ranks, workers)
     if not exact:
-        check_range(result.costs, marginals, line)
+        check_range(result, marginals, line)
     return result
 
 
@@ -139,8 +139,9 @@ def least_gap(lows: np.ndarray, highs: np.ndarray) -> float:
     return least
 
 
-def check_range(costs: np.ndarray, marginals: np.ndarray, line: Line) -> None:
+def check_range(result: Profile, marginals: np.ndarray, line: Line) -> None:
     "Report costs that floats cannot hold."
+    costs = result.costs
     remedy = "profile(..., exact=True)" + ("" if is_whole(line.p) else " with an integer p")
     if costs[-1] == inf:
         raise OverflowError(
@@ -151,9 +152,14 @@ def check_range(costs: np.ndarray, marginals: np.ndarray, line: Line) -> None:
         x, y = line.points[: line.n], line.points[line.n :]
         gap = min(least_gap(x, y), least_gap(y, x))
         if gap * line.scale < SMALLEST ** (1 / line.p):  # not all the zeros need be true ones
-            vanished = np.searchsorted(marginals, SMALLEST)
-            message = (
-                f"at p={line.p} the costs up to k={vanished} underflow in float64, so the "
-                f"distances and matchings there are unreliable: lower p, or use {remedy}"
-            )
-            warnings.warn(message, RuntimeWarning, stacklevel=4)
+            last = max(np.searchsorted(marginals, SMALLEST), np.searchsorted(costs[1:], SMALLEST))
+            ix, iy = (joined[:last] for joined in result.order)
+            apart = line.positions.x[ix] != line.positions.y[iy]
+            if apart.any():
+                first = apart.argmax() + 1
+                span = f"at k={last}" if first == last else f"from k={first} to k={last}"
+                message = (
+                    f"at p={line.p} the costs underflow in float64 {span}, so distances and "
+                    f"matchings there are unreliable: lower p, or use {remedy}"
+                )
+                warnings.warn(message, RuntimeWarning, stacklevel=4)

@@ -150,8 +150,8 @@ def _room(values: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
     return room
 
 
-def _rounded(x: np.ndarray, y: np.ndarray) -> Positions:
-    "The first rounding that keeps every distance between the samples to a relative 1e-11."
+def _rounded(x: np.ndarray, y: np.ndarray, p: float) -> Positions:
+    "The first rounding that keeps distances to a relative 1e-11, and their powers to 1e-10."
     from gmpy2 import mpq
 
     points = len(x) + len(y)
@@ -168,7 +168,8 @@ def _rounded(x: np.ndarray, y: np.ndarray) -> Positions:
     ix, iy = index[: len(x)], index[len(x) :]
     in_x, in_y = np.unique(ix), np.unique(iy)
     checked = np.concatenate([in_x, in_y])
-    allowed = np.concatenate([_room(values, in_x, in_y), _room(values, in_y, in_x)]) / (2 * 10**11)
+    room = np.concatenate([_room(values, in_x, in_y), _room(values, in_y, in_x)])
+    allowed = room / (2 * 10**10 * (math.ceil(p) if 10 < p < math.inf else 10))
     for positions, origin, unit in _roundings(values):
         if (positions[1:] > positions[:-1]).all():
             back = np.array([mpq(v) for v in positions.tolist()], object) * mpq(unit) + origin
@@ -194,16 +195,16 @@ def _as_floats(sample: np.ndarray) -> np.ndarray | None:
     return None
 
 # %% ../../nbs/api/inputs/06_positions.ipynb #80f82a9c
-def float_positions(x: np.ndarray, y: np.ndarray) -> Positions:
-    "Positions in float64, or in uint64 where floats would lose the last digits."
+def float_positions(x: np.ndarray, y: np.ndarray, p: float = 1) -> Positions:
+    "Positions in float64, or in uint64 where floats would lose digits that costs at `p` need."
     if (a := _as_floats(x)) is not None and (b := _as_floats(y)) is not None:
         return Positions(a, b, _ONE, x.dtype.kind != "f" and y.dtype.kind != "f")
     try:
         a, b, unit, whole = _on_one_grid(x, y, 64)
     except ValueError:  # no grid within the limits; rounding needs none
-        return _rounded(x, y)
+        return _rounded(x, y, p)
     if a.dtype == object:
-        return _rounded(x, y)
+        return _rounded(x, y, p)
     if max(a.max(initial=0), b.max(initial=0)) <= 2**53:
         a, b = a.astype(np.float64), b.astype(np.float64)
     return Positions(a, b, unit, whole)

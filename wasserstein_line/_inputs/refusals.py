@@ -8,8 +8,8 @@ __all__ = ['refuse_any', 'not_real', 'bad_shape']
 # %% ../../nbs/api/inputs/01_refusals.ipynb #2c3e3001
 import numpy as np
 
-# %% ../../nbs/api/inputs/01_refusals.ipynb #d7dabf4d
-def refuse_any(bad: np.ndarray, name: str, what: str = "NaN, infinite or missing") -> None:
+# %% ../../nbs/api/inputs/01_refusals.ipynb #5fc63467
+def refuse_any(bad: np.ndarray, name: str, what: str = "NaN, infinite, masked or missing") -> None:
     "Raise if any entry of `bad` is true."
     if count := np.count_nonzero(bad):
         *row, position = map(int, np.unravel_index(bad.argmax(), bad.shape or (1,)))
@@ -19,7 +19,7 @@ def refuse_any(bad: np.ndarray, name: str, what: str = "NaN, infinite or missing
             f"position {position}; drop or replace such values"
         )
 
-
+# %% ../../nbs/api/inputs/01_refusals.ipynb #16e68cf6
 def not_real(name: str, what: str) -> TypeError:
     "The error for values that have no place on the line."
     if "complex" in what:
@@ -28,10 +28,10 @@ def not_real(name: str, what: str) -> TypeError:
         return TypeError(f"{name} holds strings; convert them to numbers or to datetime64 first")
     return TypeError(f"{name} holds values of type {what}; convert them to real numbers or times")
 
-
-def bad_shape(name: str, found: str) -> ValueError:
+# %% ../../nbs/api/inputs/01_refusals.ipynb #1e8c315b
+def bad_shape(name: str, shape: tuple[int, ...]) -> ValueError:
     "The error for anything but one number per point."
-    return ValueError(
-        f"{name} must have shape (n,) or (n, 1), but has {found}; pass one column, "
-        "or use sliced_profile for point clouds"
-    )
+    remedy = "flatten it if it is one sample, or use axis= of wasserstein_distance for a batch"
+    if len(shape) == 2 and shape[0] > 1:
+        remedy = f"pass one column, {remedy}; sliced_profile takes clouds, with a point in each row"
+    return ValueError(f"{name} must have shape (n,) or (n, 1), but has shape {shape}; {remedy}")

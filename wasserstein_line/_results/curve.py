@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._inputs.options import to_float
+from .._inputs.options import as_mass, to_float
 
 # %% ../../nbs/api/results/03_curve.ipynb #071c778e
 class Curve(NamedTuple):
@@ -32,10 +32,7 @@ class Curve(NamedTuple):
 # %% ../../nbs/api/results/03_curve.ipynb #34bed1c3
 def pairs_for_mass(mass: float | Fraction, most: int) -> Fraction:
     "How many of `most` pairs make up `mass`; whole if only rounding says otherwise."
-    pairs = Fraction(mass) * most
-    whole = round(pairs)
-    near = whole > 0 and abs(pairs - whole) <= most * sys.float_info.epsilon
-    return Fraction(whole) if near else pairs
+    return as_mass(mass, most) * most
 
 # %% ../../nbs/api/results/03_curve.ipynb #50751df8
 def root(value: Fraction, p: float) -> Fraction:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._inputs.options import as_count, as_flag, as_mass, as_number
+from .._inputs.options import as_count, as_flag, as_number
 from . import curve, matchings, plots
 from .curve import Curve
 from .frozen import Frozen, read_only
@@ -79,7 +79,7 @@ class Costs(Frozen):
         With n = m and mass 1 this is the usual W_p. With n != m it is not SciPy's distance, which
         rescales both samples to mass 1: here every point has mass 1 / K, and the surplus is free.
         """
-        return curve.distance(self._curve, as_mass(mass))
+        return curve.distance(self._curve, mass)
 
     def k_for_penalty(
         self,
