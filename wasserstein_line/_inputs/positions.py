@@ -151,7 +151,7 @@ def _room(values: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _rounded(x: np.ndarray, y: np.ndarray, p: float) -> Positions:
-    "The first rounding that keeps distances to a relative 1e-11, and their powers to 1e-10."
+    "The first rounding that keeps distances to a relative 1e-11, and their powers to 1e-9."
     from gmpy2 import mpq
 
     points = len(x) + len(y)
@@ -169,7 +169,7 @@ def _rounded(x: np.ndarray, y: np.ndarray, p: float) -> Positions:
     in_x, in_y = np.unique(ix), np.unique(iy)
     checked = np.concatenate([in_x, in_y])
     room = np.concatenate([_room(values, in_x, in_y), _room(values, in_y, in_x)])
-    allowed = room / (2 * 10**10 * (math.ceil(p) if 10 < p < math.inf else 10))
+    allowed = room / (2 * 10**9 * (math.ceil(p) if 100 < p < math.inf else 100))
     for positions, origin, unit in _roundings(values):
         if (positions[1:] > positions[:-1]).all():
             back = np.array([mpq(v) for v in positions.tolist()], object) * mpq(unit) + origin

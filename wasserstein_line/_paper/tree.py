@@ -238,7 +238,7 @@ class BalancedIntervalTree:
         self, team: Team, x: Any, y: Any, sort: Any, p: Any, exact: bool, leaf_size: int
     ) -> None:
         self._x, self._y, self._sort = x, y, sort
-        positions = (exact_positions if exact else float_positions)(x, y)
+        positions = exact_positions(x, y) if exact else float_positions(x, y, p)
         with team:
             self._line = lay_out(positions, p, exact, team)
             height = walk(self._line.points, self._line.n).height
