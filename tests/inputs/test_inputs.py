@@ -268,6 +268,7 @@ REFUSED = {
     "Polars date nulls": (pl.Series([date(2024, 1, 1), None, None]), TWO_MISSING),
     "a string": ("123", "string"),
     "bytes": (b"123", "string"),
+    "byte arrays": ([bytearray(b"1")], "type bytearray"),
     "strings": ([1, "2"], "strings"),
     "string array": (np.array(["1"]), "strings"),
     "pandas strings": (pd.Series(["1"]), "strings"),

@@ -115,7 +115,9 @@ def is_a(value: Any, *classes: str) -> bool:
 
 def is_list(value: Any) -> bool:
     "Whether `value` is a list, a tuple, a range or the like."
-    return isinstance(value, Sequence) and not isinstance(value, str | bytes | memoryview)
+    return isinstance(value, Sequence) and not isinstance(
+        value, str | bytes | bytearray | memoryview
+    )
 
 
 def _is_container(value: Any) -> bool:
