@@ -8,6 +8,8 @@ __all__ = ['ROUTES', 'SMALLEST', 'profile', 'solve', 'is_whole', 'check_route', 
 
 # %% ../../nbs/api/api/01_solve.ipynb #c3cb0e85
 import warnings
+from collections.abc import Callable
+from functools import partial
 from math import inf
 from typing import Any, Literal
 
@@ -19,7 +21,7 @@ from .._inputs.options import as_flag, as_power, as_workers
 from .._inputs.positions import exact_positions, float_positions
 from .._inputs.samples import as_samples
 from .._layered.route import layered_route
-from .._paper.hungarian import naive_route, tree_route
+from .._paper.hungarian import paper_route
 from .._results.profile import Profile, make_profile
 from .._runtime.kernels import kernel
 from .._runtime.team import Team
@@ -89,7 +91,11 @@ def check_route(p: float, exact: bool, method: Any) -> None:
             raise ValueError(f'method="tree" needs an integer or infinite p, not {p}: use "auto"')
 
 
-ROUTES = {"auto": layered_route, "tree": tree_route, "naive": naive_route}
+ROUTES: dict[str, Callable[..., Steps]] = {
+    "auto": layered_route,
+    "tree": paper_route,
+    "naive": partial(paper_route, tree=False),
+}
 
 
 def take_route(line: Line, method: str, team: Team, leaf_size: int | None) -> Steps:

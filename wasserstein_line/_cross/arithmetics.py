@@ -14,7 +14,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._core.laws import Largest, Power, law_for
+from .._core.laws import Largest, Power
 from .._core.limits import span_of
 from .._core.line import Line
 from .floats import add_float_terms
@@ -38,6 +38,7 @@ class Arithmetic(Protocol):
 
     def split(self) -> Iterable[tuple[Any, np.ndarray]]:
         "The law and the positions of each copy."
+        return [(self.line.law(self.net), self.line.points)]
 
     def join(self, answers: Sequence[Any]) -> Any:
         "An array of costs, from an array of each copy."
@@ -54,15 +55,9 @@ JOIN_SIZE = 2**18  # residues that become big integers at a time
 class Floats(Arithmetic):
     add_cross_terms = staticmethod(add_float_terms)
 
-    def split(self) -> Iterable[tuple[Any, np.ndarray]]:
-        return [(self.line.law(self.net), self.line.points)]
-
 
 class Distances(Arithmetic):
     add_cross_terms = staticmethod(add_maxplus_terms)
-
-    def split(self) -> Iterable[tuple[Any, np.ndarray]]:
-        return [(law_for(inf, self.line.points.dtype), self.line.points)]
 
 
 class IndexPairs(Arithmetic):
@@ -90,10 +85,8 @@ class Remainders(Arithmetic):
     def join(self, answers: Sequence[Any]) -> Any:
         if self.bound < 2**64:
             return self.moduli.join_words(answers)
-        costs, nonzero = (
-            np.zeros(len(answers[0]), object),
-            reduce(np.logical_or, answers).nonzero()[0],
-        )
+        costs = np.zeros(len(answers[0]), object)
+        nonzero = np.flatnonzero(reduce(np.logical_or, answers))
         for part in np.array_split(nonzero, len(nonzero) * self.copies // JOIN_SIZE + 1):
             costs[part] = self.moduli.join([row[part] for row in answers])
         return costs
@@ -113,7 +106,7 @@ ARITHMETICS: dict[type, type[Arithmetic]] = {
 def arithmetic_for(line: Line, net: bool = False) -> Arithmetic:
     "The arithmetic for the costs of a line, or for its net costs."
     if line.p == inf or (line.exact and net and line.p == 1):
-        return (IndexPairs if line.points.dtype == object else Distances)(line, net)
+        return (IndexPairs if line.points.dtype == object else Distances)(line._replace(p=inf), net)
     return (Remainders if line.exact else Floats)(line, net)
 
 

@@ -17,9 +17,6 @@ Products = Iterator[tuple[np.ndarray, np.ndarray]]
 
 def binomial_products(u: np.ndarray, v: np.ndarray, p: int) -> Products:
     "The mixed terms of the binomial theorem."
-    if p == 2:
-        yield u, 2 * v
-        return
     for c in range(1, p):
         yield power(u, c), comb(p, c) * power(v, p - c)
 

@@ -262,7 +262,7 @@ class BalancedIntervalTree:
     def _is_positive(self, xs: range, shift: int) -> bool:
         "Whether a small cost of the pairs `x[i]`, `y[i + shift]` for i in `xs` is not a true 0."
         x, y = self._line.points[xs.start : xs.stop], self._line.points[self._line.n :]
-        return self._can_underflow and (x != y[xs.start + shift : xs.stop + shift]).any()
+        return bool(xs) and self._can_underflow and (x != y[xs.start + shift :][: len(x)]).any()
 
 # %% ../../nbs/api/paper/02_tree.ipynb #d313003f
 @dataclass(frozen=True)
