@@ -3,6 +3,12 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from wasserstein_line._runtime.kernels import Plain
+
+# Or the order of the tests would decide which of them meet machine code.
+# runtime/test_first_use.py holds plain Python to the same bits.
+Plain.seconds = 0
+
 pytest.register_assert_rewrite("oracles")
 
 # The first example of a property may compile kernels, so no clock may judge it.

@@ -16,13 +16,14 @@ ROOT = Path(__file__).parents[2]
 LOOSE = ["pyproject.toml", "MANIFEST.in", "README.md", "LICENSE", "CONTRIBUTING.md", "Makefile"]
 LOOSE += ["_quarto.yml", "settings.ini"]
 HEAVY = {"matplotlib", "pandas", "sympy", "nbdev", "fastcore", "gmpy2", "joblib", "tqdm", "ot"}
-HEAVY |= {"torch", "jax", "pyarrow", "astropy", "pint", "xarray"}
+HEAVY |= {"torch", "jax", "pyarrow", "astropy", "pint", "xarray", "numba"}
 FLOAT_MODE = """
 import sys
 import wasserstein_line as wl
 
 assert wl.__file__.startswith(sys.prefix), wl.__file__
 assert wl.profile([0, 4, 5, 20], [3, 7, 8]).costs.tolist() == [0, 1, 5, 27]
+assert wl.profile(range(3000), range(1, 3001), 1).costs[-1] == 3000  # enough to be compiled
 """
 EXACT_MODE = """
 import wasserstein_line as wl

@@ -1,4 +1,4 @@
-"""Importing is lazy, and neither Ctrl-C nor a fork harms the first call. Nor does a debugger."""
+"""The first call needs no compiler, and neither Ctrl-C nor a fork harms the one that does."""
 
 import ast
 import inspect
@@ -64,14 +64,14 @@ def test_ctrl_c_in_the_imports_of_the_command_is_quiet():
 def test_a_call_works_after_ctrl_c_in_the_first_import_and_the_first_compilation(tmp_path):
     code = """
         import wasserstein_line as wl
-        for attempt in range(3):
+        for attempt in range(4):
             try:
-                print(wl.bottleneck_cost([0.0, 4.0, 5.0], [3.0, 7.5], 2))
+                print(wl.bottleneck_cost([0.0, 4.0, 5.0], [3.0, 7.5] + [99.0] * 3000, 2))
             except KeyboardInterrupt:
                 print("stopped")
     """
     found = python(CTRL_C_AT_IMPORT, code, NUMBA_CACHE_DIR=str(tmp_path))
-    assert found == (0, "stopped\nstopped\n2.5\n", "")
+    assert found == (0, "stopped\nstopped\nstopped\n2.5\n", "")
 
 
 @POSIX
@@ -83,7 +83,7 @@ def test_a_fork_while_another_thread_imports_or_compiles(tmp_path, module):
         import wasserstein_line as wl
 
         def call():
-            return wl.bottleneck_cost([0.0, 4.0, 5.0], [3.0, 7.5], 2)
+            return wl.bottleneck_cost([0.0, 4.0, 5.0], [3.0, 7.5] + [99.0] * 3000, 2)
 
         warnings.filterwarnings("ignore", ".*multi-threaded")
         begun = threading.Event()
@@ -98,28 +98,83 @@ def test_a_fork_while_another_thread_imports_or_compiles(tmp_path, module):
     assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == (0, "0\n", "")
 
 
-@pytest.mark.slow
-def test_without_the_compiler_every_mode_gives_the_same_results():
-    "On integers this small no sum is rounded, so the order of the additions cannot show."
-    code = """
-        import warnings
-        from math import inf
-        import numpy as np, wasserstein_line as wl
+SMALL_CALLS = {
+    "profile": "result = wl.profile(x, y); result.matching(9); result.elbow()",
+    "real p": "wl.profile(x, y, 1.5).order",
+    "exact": "wl.profile(x, y, 3, exact=True); wl.profile(x, y, float('inf'), exact=True)",
+    "the paper's route": "wl.profile(x, y, method='tree'); wl.BalancedIntervalTree(x, y, 2)",
+    "drop-ins": "wl.bottleneck_cost(x, y, 9); wl.partial_wasserstein_1d(x, y)",
+    "clouds": "wl.sliced_profile(x.reshape(-1, 3), y.reshape(-1, 3))",
+    "the example": "from wasserstein_line._cli.command import main; main(['--example'])",
+}
+START = """
+import sys, numpy as np, wasserstein_line as wl
+from wasserstein_line._runtime.kernels import Plain
 
-        warnings.simplefilter("error")
-        rng = np.random.default_rng(0)
-        x, y = rng.integers(0, 1000, 150), rng.integers(900, 2000, 153)
-        wide = [[(int(value) << 70) + 1 for value in sample] for sample in (x, y)]
+x, y = np.random.default_rng(0).normal(size=(2, 36))
+Plain.seconds = 1e9  # no clock may judge a test
+"""
+
+
+@pytest.mark.parametrize("call", SMALL_CALLS)
+def test_a_small_call_does_not_import_numba(call):
+    assert python(START, SMALL_CALLS[call], "; sys.exit('numba' in sys.modules)")[::2] == (0, "")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "work",
+    [
+        "wl.bottleneck_cost(np.arange(3000.0), y, 9)",
+        "wl.profile(np.arange(500.0), np.arange(500.0) + 500)",
+        "Plain.seconds = 0.01; [wl.profile(x, y) for _ in range(500)]",
+    ],
+    ids=["a large array", "many cells", "many calls"],
+)
+def test_more_work_switches_to_machine_code(work):
+    assert python(START, work, "; print('numba' in sys.modules)") == (0, "True\n", "")
+
+
+@pytest.mark.slow
+def test_compiling_is_explained_once_to_someone_who_is_watching(tmp_path):
+    code = "sys.stderr.isatty = lambda: True; [wl.bottleneck_cost(v, y, 9) for v in"
+    code += " (np.arange(3000.0), np.arange(3000) << 52)]"
+    first, second = (python(START, code, NUMBA_CACHE_DIR=str(tmp_path))[2] for _ in range(2))
+    assert (first.count("compiling"), first.count("\n"), second) == (1, 1, "")
+
+
+EVERY_MODE = """
+    import warnings
+    from math import inf
+    from wasserstein_line._api.solve import solve
+    from wasserstein_line._cross import planning
+    from wasserstein_line._runtime import kernels
+
+    warnings.simplefilter("error")
+    kernels.FEW_STEPS, planning.TRANSFORM_TIME = inf, 0.05  # so that small tiles meet the FFT
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=90), rng.normal(2, 1, 93)
+    whole = [(sample * 2**28).astype(int) for sample in (x, y)]
+    wide = [[(int(value) << 70) + 1 for value in sample] for sample in whole]
+    cases = [((x, y), False), ((x**9, y), False), (whole, False), (whole, True), (wide, True)]
+    for samples, exact in cases:
         for method in ("auto", "tree", "naive"):
-            for p in (1, 2, 3, inf):
-                for samples, exact in [((x, y), False), ((x, y), True), (wide, True)]:
-                    result = wl.profile(*samples, p, method=method, exact=exact)
-                    print(result.costs.tolist(), np.array(result.order).tolist())
-        print(wl.profile(x, y, 1.5).costs.astype(np.float32).tolist())
-        print(wl.bottleneck_cost(x, y, 70), wl.BalancedIntervalTree(x, y[3:], 2).cost(-1, 2000))
-        clouds = x.reshape(-1, 3), y.reshape(-1, 3)
-        print(wl.sliced_profile(*clouds, projections=np.eye(3)).costs.tolist())
-    """
-    compiled, plain = (python(code, NUMBA_DISABLE_JIT=off) for off in "01")
-    assert compiled[::2] == plain[::2] == (0, "")
-    assert compiled[1].splitlines() == plain[1].splitlines()
+            for p in (1, 2, 3, inf) if exact or method == "tree" else (1, 1.5, 2, 2.7, 3, inf):
+                result = solve(*samples, p, exact, method, leaf_size=32)
+                print(repr(result.costs.tolist()), np.array(result.order).tolist())
+        print(repr(wl.bottleneck_cost(*samples, 70, exact=exact)))
+    print(repr(wl.BalancedIntervalTree(x, y[3:], 2).cost(-9, 9)))
+    clouds = x.reshape(-1, 3), y.reshape(-1, 3)
+    print(wl.sliced_profile(*clouds, projections=np.eye(3) + 0.1).costs.tolist())
+    print("numba" in sys.modules)
+"""
+
+
+@pytest.mark.slow
+def test_plain_python_and_machine_code_give_the_same_bits():
+    plain = python(START, "import wasserstein_line._runtime.kernels as k; k.TINY = 1e9", EVERY_MODE)
+    compiled = python(START, "Plain.seconds = 0", EVERY_MODE)
+    debugged = python(START, "Plain.seconds = 0", EVERY_MODE, NUMBA_DISABLE_JIT="1")
+    assert compiled[::2] == plain[::2] == debugged[::2] == (0, "")
+    assert plain[1].splitlines() == [*compiled[1].splitlines()[:-1], "False"]
+    assert debugged[1].splitlines() == compiled[1].splitlines()

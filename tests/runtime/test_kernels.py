@@ -16,7 +16,8 @@ import pytest
 
 import wasserstein_line as wl
 from wasserstein_line._core.laws import law_for
-from wasserstein_line._runtime.kernels import Store, kernel, method_names, source_digest
+from wasserstein_line._runtime.compiler import Store, method_names
+from wasserstein_line._runtime.kernels import Kernel, kernel, source_digest
 
 PACKAGE = Path(wl.__file__).parent
 MODULES = [
@@ -25,10 +26,10 @@ MODULES = [
     if "@kernel" in Path(module.module_finder.find_spec(module.name).origin).read_text("utf-8")
 ]
 KERNELS = [
-    value
+    value.compiled
     for module in MODULES
     for value in vars(module).values()
-    if numba.extending.is_jitted(value) and value.__module__ == module.__name__
+    if isinstance(value, Kernel) and value.__module__ == module.__name__
 ]
 
 
@@ -82,8 +83,8 @@ def anew(tmp_path, monkeypatch):
         def cell(law):
             return law.cell(1.0, 4.0)
 
-        cell.__module__ = "wasserstein_line.example"
-        return kernel(cell)
+        cell.__module__ = kernel.__module__  # only the package's own kernels are stored
+        return kernel(cell).compiled
 
     return make
 
