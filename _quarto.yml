@@ -33,6 +33,8 @@ website:
             contents: api/paper/*
           - section: The layered route
             contents: api/layered/*
+          - section: Weights
+            contents: api/weighted/*
           - section: Results
             contents: api/results/*
           - section: Public functions

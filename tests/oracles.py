@@ -131,3 +131,48 @@ def assert_matchings(result, x, y, p, counts=None):
             assert cost == result.costs[k]
         else:
             assert_close([result.costs[k]], [cost])
+
+
+def by_linear_program(x, y, a, b, p, mass=None, penalty=None):
+    "The least cost of moving `mass` of the weights a and b, or the least cost - penalty * mass."
+    from scipy.optimize import linprog
+
+    n, m = len(x), len(y)
+    distances = abs(np.subtract.outer(np.array(x, float), np.array(y, float))).ravel()
+    sums = np.vstack([np.kron(np.eye(n), np.ones(m)), np.kron(np.ones(n), np.eye(m))])
+    limits = {"A_ub": sums, "b_ub": np.array([*a, *b], float)}
+    if p == inf:
+        most = ((d, -linprog(-1.0 * (distances <= d), **limits).fun) for d in np.unique(distances))
+        return next(d for d, moved in most if moved >= mass - 1e-9) if mass else 0
+    if mass is None:
+        return linprog(distances**p - penalty, **limits).fun
+    return linprog(distances**p, A_eq=np.ones((1, n * m)), b_eq=[mass], **limits).fun
+
+
+def assert_certified(transport, x, y, a, b, p, tolerance=1e-9):
+    "The plan is feasible and costs what it says, and the potentials prove that none is cheaper."
+    kind = object if tolerance == 0 else float
+    x, y, a, b = (np.array(rationals(v) if tolerance == 0 else v, kind) for v in (x, y, a, b))
+    (ix, iy, amount), smaller = transport.plan, min(a.sum(), b.sum())
+
+    def near(one, other, size):
+        return np.all(abs(one - other) <= tolerance * size)
+
+    assert len(amount) < max(len(x) + len(y), 1) and (amount > 0).all()
+    assert near(amount.sum(), transport.mass * smaller, smaller)
+    for weights, index, left in zip((a, b), (ix, iy), transport.unmatched):
+        moved = np.zeros(len(weights), kind)
+        np.add.at(moved, index, amount)
+        assert (left >= 0).all() and near(moved + left, weights, weights.sum() / 10**5)
+    if p == inf:
+        assert near(abs(x[ix] - y[iy]).max(initial=0), transport.cost, transport.cost)
+        return
+    assert near((amount * abs(x[ix] - y[iy]) ** p).sum(), transport.cost, transport.cost)
+    (f, g), price = transport.potentials, transport.penalty
+    size = max(abs(price), transport.cost / (smaller or 1))
+    assert (f <= 0).all() and (g <= 0).all()
+    dual = (a * f).sum() + (b * g).sum() + price * amount.sum()
+    assert near(dual, transport.cost, size * max(a.sum(), b.sum()))
+    for rows in np.array_split(np.arange(len(x)), len(x) * len(y) // 10**6 + 1):
+        slack = abs(x[rows, None] - y) ** p - f[rows, None] - g - price
+        assert (slack >= -tolerance * size).all()

@@ -13,10 +13,13 @@ _HOMES = {
     "BalancedIntervalTree": "._paper.tree",
     "Profile": "._results.profile",
     "SlicedProfile": "._api.sliced",
+    "Transport": "._results.transport",
+    "WeightedProfile": "._results.weighted_profile",
     "bottleneck_cost": "._paper.bottleneck",
     "partial_wasserstein_1d": "._api.pot",
     "profile": "._api.solve",
     "sliced_profile": "._api.sliced",
+    "weighted_profile": "._api.weighted",
 }
 
 if _typing.TYPE_CHECKING:  # The same table, for type checkers and editors
@@ -24,9 +27,12 @@ if _typing.TYPE_CHECKING:  # The same table, for type checkers and editors
     from ._api.sliced import SlicedProfile as SlicedProfile
     from ._api.sliced import sliced_profile as sliced_profile
     from ._api.solve import profile as profile
+    from ._api.weighted import weighted_profile as weighted_profile
     from ._paper.bottleneck import bottleneck_cost as bottleneck_cost
     from ._paper.tree import BalancedIntervalTree as BalancedIntervalTree
     from ._results.profile import Profile as Profile
+    from ._results.transport import Transport as Transport
+    from ._results.weighted_profile import WeightedProfile as WeightedProfile
 else:
     __all__ = sorted(_HOMES)
 

@@ -6,7 +6,6 @@
 __all__ = ['Costs', 'Profile', 'make_profile']
 
 # %% ../../nbs/api/results/05_profile.ipynb #21733495
-import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._inputs.options import as_count, as_flag, as_number
+from .._inputs.options import as_budget, as_count, as_flag, as_penalty, as_scale
 from . import curve, matchings, plots
 from .curve import Curve
 from .frozen import Frozen, read_only
@@ -78,6 +77,7 @@ class Costs(Frozen):
         For p = inf it is `costs[ceil(mass * K)]`. A mass within rounding of k / K means k pairs.
         With n = m and mass 1 this is the usual W_p. With n != m it is not SciPy's distance, which
         rescales both samples to mass 1: here every point has mass 1 / K, and the surplus is free.
+        `weighted_profile` and `wasserstein_distance` rescale.
         """
         return curve.distance(self._curve, mass)
 
@@ -86,24 +86,15 @@ class Costs(Frozen):
         penalty: float | Fraction,  # The price of each pair left out, in the units of `costs`
     ) -> int:
         "The largest k that minimises `costs[k] + penalty * (K - k)`, for finite p."
-        if self.p == math.inf:
-            raise ValueError(
-                "a penalty needs a finite p, since costs at p=inf are not sums over pairs; "
-                "use k_for_budget to limit the largest distance"
-            )
-        return curve.count_up_to(self._marginals, as_number(penalty, "penalty"))
+        instead = "use k_for_budget to limit the largest distance"
+        return curve.count_up_to(self._marginals, as_penalty(penalty, self.p, instead))
 
     def k_for_budget(
         self,
         cost: float | Fraction,  # The most that the matching may cost, in the units of `costs`
     ) -> int:
         "The largest k with `costs[k] <= cost`."
-        limit = as_number(cost, "cost")
-        if limit < 0:
-            raise ValueError(
-                f"cost must be at least 0, the cost of no pairs, but is {brief(limit)}"
-            )
-        return curve.count_up_to(self._costs[1:], limit)
+        return curve.count_up_to(self._costs[1:], as_budget(cost))
 
     def elbow(self) -> int:
         "The k farthest below the chord of the profile; on ties the largest, so K if none is below."
@@ -116,11 +107,10 @@ class Costs(Frozen):
         """The robust partial Wasserstein distance, from 0 to 1.
 
         It is `inf {e >= 0: distance(1 - e) <= scale * e}` (Raghvendra, Shirzadian and Zhang, 2024).
+        The published distance rescales both samples to mass 1. With n != m this one leaves the
+        surplus free instead; `weighted_profile(x, y).rpw()` rescales.
         """
-        slope = as_number(scale, "scale")
-        if not 0 <= slope < math.inf:
-            raise ValueError(f"scale must be a finite distance, at least 0, but is {brief(slope)}")
-        return curve.rpw(self._curve, Fraction(slope))
+        return curve.rpw(self._curve, as_scale(scale))
 
     def plot(
         self,
