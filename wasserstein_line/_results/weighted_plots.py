@@ -91,9 +91,8 @@ def plot_transport(
             ax.vlines(own[:-1], moved, everything, color=colour, lw=6, alpha=0.3)
         else:
             plots.draw_bars(ax, row, own, 3 * heights / tallest, colour)
-    shown = np.arange(len(amount))
-    if len(amount) > SEGMENTS:
-        shown = amount.cumsum().searchsorted((np.arange(SEGMENTS) + 0.5) / SEGMENTS * amount.sum())
+    marks = (np.arange(SEGMENTS) + 0.5) / SEGMENTS * amount.sum()
+    shown = np.unique(amount.cumsum().searchsorted(marks if len(amount) else []))
     plots.draw_segments(ax, samples[0][ix[shown]], samples[1][iy[shown]])
     ax.set_ylim(-4.3, 4.2)
     ax.set_title(f"mass {mass:.4g} moves; what stays is pale", loc="left", fontsize=10)
