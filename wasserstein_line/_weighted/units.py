@@ -12,11 +12,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from .._core.laws import compensated_add
 from .._inputs.positions import exact_positions
-from .._runtime.kernels import kernel
+from .._runtime.kernels import helper, kernel
 
 # %% ../../nbs/api/weighted/01_units.ipynb #c8fe92d2
 class Units(NamedTuple):
@@ -39,7 +38,7 @@ def exact_units(a: np.ndarray, b: np.ndarray, normalize: bool) -> Units:
 FULL = 2**61
 
 
-@register_jitable
+@helper
 def upper_half(value: float) -> float:
     "The leading 26 bits of a float. The product of two such halves is exact."
     spread = value * (2**27 + 1)
@@ -62,7 +61,7 @@ def round_with_carry(
     return slack
 
 
-@register_jitable
+@helper
 def shrink_for(largest: float) -> float:
     "A power of two that brings the largest weight near 1."
     return math.ldexp(1.0, min(-math.frexp(largest)[1], 1000))
