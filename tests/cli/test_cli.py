@@ -38,7 +38,7 @@ def run(capsys):
     def run(arguments):
         status = _cli.main(arguments.split())
         out, err = capsys.readouterr()
-        assert (status, err) == (0, "")
+        assert status == 0 and (err == "" or "--out -" in arguments and err.startswith("X: "))
         return out
 
     return run
@@ -175,7 +175,7 @@ def test_plot(run):
     ],
 )
 def test_refused_before_any_work(refusal, monkeypatch, arguments, message):
-    monkeypatch.setattr(_cli, "profile", None)
+    monkeypatch.setattr(wl, "profile", None)
     assert message in refusal(arguments)
 
 
@@ -202,7 +202,7 @@ def test_plot_without_matplotlib_names_the_extra(refusal, monkeypatch):
 
 @pytest.mark.parametrize(("error", "status"), [(OSError(28, "Full"), 2), (KeyboardInterrupt, 130)])
 def test_a_write_cut_short_leaves_the_old_table(monkeypatch, error, status):
-    def half_a_table(costs):
+    def half_a_table(columns, path):
         yield b"k,cost\n"
         raise error
 

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import pickle
+import re
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -13,7 +14,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wasserstein_line._cli.reader import Source, read_samples
+from wasserstein_line._cli.loading import load
+from wasserstein_line._cli.source import Source
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +24,7 @@ def read(tmp_path_factory):
 
     def read(content, *, exact=False, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_samples([Source(str(path), **options)] * 2, exact=exact)[0].values
+        return load([Source(str(path), **options)] * 2, exact=exact)[0].values
 
     return read
 
@@ -39,6 +41,7 @@ def npy(array):
     return file.getvalue()
 
 
+WORDS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe"}
 VALUES = [1234.5, -0.25, 17.0, 0.003]
 SITES = ["Köln, Dom", 'the "old" pier', "two\nlines", "a;b"]
 
@@ -80,12 +83,12 @@ def test_layouts(read, separator, mark, quoting):
         ("v\n1,5\n2,25\n", {}, [1.5, 2.25]),
         ("1,5\n2\n", {}, [1.5, 2]),
         ("1,5\n-0,5\n", {}, [1.5, -0.5]),
-        ("1,5\n2,5\n", {"decimal": ","}, [1.5, 2.5]),
+        ("1,5\n2,5\n", {"decimal": "comma"}, [1.5, 2.5]),
         ("1,5\n2,6\n", {"column": "2"}, [5, 6]),
         ("a,b\n1,5\n2,6\n", {"column": "a"}, [1, 2]),
-        ("Weight, kg\n1,5\n2,5\n", {"separator": "\x1f"}, [1.5, 2.5]),
-        ("v\n1,234\n", {"decimal": "."}, [1234]),
-        ("v\n1,234\n", {"decimal": ","}, [1.234]),
+        ("Weight, kg\n1,5\n2,5\n", {"separator": "none"}, [1.5, 2.5]),
+        ("v\n1,234\n", {"decimal": "point"}, [1234]),
+        ("v\n1,234\n", {"decimal": "comma"}, [1.234]),
         ("v\n1,234\n0,125\n", {}, [1.234, 0.125]),
         ('v\n"1,234"\n"5,678.5"\n', {}, [1234, 5678.5]),
         ("v\n1.234\n5.678,5\n", {}, [1234, 5678.5]),
@@ -104,6 +107,7 @@ def test_layouts(read, separator, mark, quoting):
         ("land,2019,2020\nA,1,2\n", {"column": "2020"}, [2]),
         ("name,2024 sales\nA,1\n", {"column": "2024 Sales"}, [1]),
         ("Unit Price,n\n1,2\n", {"column": "unit_price"}, [1]),
+        ("a,v\nx,1\ny,2\nTotal,3\n", {}, [1, 2]),
         ("v,V\n1,2\n", {"column": "V"}, [2]),
         ("1\n2\n", {"column": "v"}, [1, 2]),
         ("# note\n1\n# 2\n3\n", {}, [1, 3]),
@@ -129,7 +133,7 @@ def test_readable(read, text, options, values):
         ("a\tv\n0,5\t1.234\n", {"column": "v"}, "line 2.*ambiguous"),
         ("v\n987\n12.500\n", {}, "line 3.*ambiguous"),
         ("a;v\nx;1.5\ny;2,5\n", {}, "line 3.*another decimal mark.*line 2"),
-        ("v\n1.5\n", {"decimal": ","}, "line 2.*--decimal comma"),
+        ("v\n1.5\n", {"decimal": "comma"}, "line 2.*--decimal comma"),
         ("1,5\n2,5\n", {}, "line 1: several columns.*--column.*--separator none"),
         ("1,234\n5,678\n", {}, "line 1: several columns"),
         ("1 234\n5 678\n", {}, "line 1: several columns"),
@@ -161,7 +165,7 @@ def test_readable(read, text, options, values):
         ("a,v\nx,1,5\ny,2,5\n", {}, "line 2: 3 cells"),
         ("a,v\n" + "x,1\n" * 400 + "y,2,5\n", {}, "line 402: 3 cells"),
         ('v,a\n1,"x\n2,y\n3,z\n', {}, "line 2: a quotation mark"),
-        ("a,v\nx,1\ny,2\nTotal,3\n", {}, "line 4.*total"),
+        ("a,v\nx,1\ny,2\nTotal,4\n", {}, "line 4.*total"),
         ("v\n1\nv\n2\n", {"column": "v"}, "line 3.*not a number"),
         ("v\n1e400\n", {}, "line 2.*--exact"),
         ("v\n1e-400\n", {}, "line 2.*--exact"),
@@ -170,7 +174,7 @@ def test_readable(read, text, options, values):
         ("t\n13/02/2024\n02/14/2024\n", {}, "line 3.*does not exist"),
         ("t\n2023-02-29\n", {}, "line 2.*does not exist"),
         ("t\n2024-01-01\n5\n", {}, "line 3.*not a date"),
-        ("t\n01/02/24\n", {}, "line 2.*2024-01-31"),
+        ("t\n01/02/24\n", {}, "line 2.*ambiguous.*--dates"),
         ("t\n2024-01-01T00:00Z\n2024-01-01T00:00\n", {}, "line 3.*no time zone"),
         ("t\n2300-01-01T00:00:00.000000001\n", {}, "line 2.*outside"),
         ("t\n2024-01-01T00:00:00.0000000001\n", {}, "line 2.*finer"),
@@ -281,6 +285,8 @@ def test_the_right_values_or_a_refusal(read, units, places, marks, separator, la
     try:
         assert read(text, exact=True).tolist() == values
     except ValueError as error:
-        assert "ambiguous" in str(error) or "several columns" in str(error)
-    name = separator if labels else "\x1f"
-    assert read(text, exact=True, separator=name, decimal=marks[1]).tolist() == values
+        assert re.search("ambiguous|several columns|may be a header", str(error))
+    name = WORDS[separator] if labels else "none"
+    decimal = {".": "point", ",": "comma"}[marks[1]]
+    told = {"separator": name, "decimal": decimal, "header": int(header)}
+    assert read(text, exact=True, **told).tolist() == values
