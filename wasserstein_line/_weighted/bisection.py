@@ -53,19 +53,25 @@ def cut(
 
 
 @helper
-def narrowed(ridge: Ridge, run: Run, free: np.ndarray) -> Run:
-    "The run, with no height that its walk never reaches. If that settles it, fill in `free`."
+def narrowed(ridge: Ridge, run: Run, free: np.ndarray) -> tuple[Run, int, Any]:
+    """The run, with no height that its walk never reaches. If that settles it, fill in `free`.
+
+    Also how many of the walk's heights are in range, and the greatest of those.
+    """
     start, stop, low, high, before, after = run
-    least, most = min(before, after), max(before, after)
+    least, most, count, top = min(before, after), max(before, after), 0, low
     for gap in range(start, stop):
-        least, most = min(least, ridge.height[gap]), max(most, ridge.height[gap])
+        height = ridge.height[gap]
+        least, most = min(least, height), max(most, height)
+        within = (low <= height) & (height <= high)
+        count, top = count + within, max(top, height if within else low)
     low, high = max(low, least), min(high, most)
     first, last = ridge.place[start - 1], ridge.place[stop - 1]
     if low == high or (last - first == stop - start and (first < ridge.n) == (last < ridge.n)):
         for gap in range(start, stop):
             free[gap] = min(max(ridge.height[gap], low), high)
         high = low
-    return Run(start, stop, low, high, before, after)
+    return Run(start, stop, low, high, before, after), count, top
 
 # %% ../../nbs/api/weighted/04_bisection.ipynb #9e721fae
 class Bracket(NamedTuple):
@@ -149,18 +155,20 @@ def settle(
         top = put(stack, handed, run_at(runs, r))
         while top > handed:
             top -= 1
-            run = narrowed(ridge, run_at(stack, top), free)
+            run = run_at(stack, top)
             size = run.stop - run.start
             guesses = known.guesses if size > LONG else 0
             old, new = first_trials(run, penalty, known)
-            while run.low < run.high:
+            while run.start < run.stop:
+                run, jumps, jump = narrowed(ridge, run, free)
+                if run.low == run.high:
+                    break
                 level = secant(run, old, new) if guesses > 0 else (run.low + run.high) // 2
+                level = min(jump, run.high - 1) if 0 < jumps <= 2 else level
                 count, under, over = solve_layer(law, ridge, run, level, penalty, layer)
                 if (guesses := guesses - 1) > 0:
                     old, new = new, Trial(level, margin_of(ridge, layer, count, penalty))
                 top, run = cut(run, layer, count, under, over, stack, top)
-                if run.start < run.stop:
-                    run = narrowed(ridge, run, free)
             handed = top if size > longest else handed
     return stack[:handed].copy()
 

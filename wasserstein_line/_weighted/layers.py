@@ -54,16 +54,19 @@ def net_cost(
 ) -> tuple[Any, Any, Any]:
     "The net cost of the excursion between two points, and what is left of the leeway."
     points, n, ends, place, _ = ridge
-    k = opener = place[left]
+    k = opener = int(place[left])
     first, rises = n + left - opener, opener < n  # `first` is the next point of the other colour
     shift, less, more = (level, down, up) if rises else (-level - 1, up, down)
-    cost = law.cell(points[opener], points[first])
+    cost, last = law.cell(points[opener], points[first]), n - 1 if rises else len(points) - 1
     for j in range(first, place[right]):
         if cost > limit:
             break
         unit = ends[j] + shift
+        if k + 3 <= last:  # looking ahead with no branch halves the time
+            k += int(ends[k] <= unit) + (ends[k + 1] <= unit) + (ends[k + 2] <= unit)
         while ends[k] <= unit:
-            less, k = min(less, unit - ends[k]), k + 1
+            k += 1
+        less = min(less, unit - ends[k - 1]) if k > opener else less
         more = min(more, ends[k] - 1 - unit)
         cost += law.cell(points[k], points[j + 1]) - law.cell(points[k], points[j])
     return (cost, less, more) if rises else (cost, more, less)

@@ -72,9 +72,11 @@ class Problem:
 
         def sort(side: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, ...]:
             positions, weights = side
-            order = stable_order(positions)
-            if not weights.all():
-                order = order[weights[order] > 0]
+            if (positions[1:] >= positions[:-1]).all():  # as the bins of a histogram are
+                order = np.flatnonzero(weights)
+            else:
+                order = stable_order(positions)
+                order = order if weights.all() else order[weights[order] > 0]
             return order.astype(np.int32), positions[order], weights[order]
 
         sides = [(self.positions.x, a), (self.positions.y, b)]
@@ -83,7 +85,8 @@ class Problem:
         self.sides = slice(self.n), slice(self.n, None)
         self.points = np.concatenate([x, y], dtype=object if exact else None)
 
-        self.counts, self.unit, slack = (exact_units if exact else word_units)(a, b, normalize)
+        units = exact_units(a, b, normalize) if exact else word_units(a, b, normalize, team.map)
+        self.counts, self.unit, slack = units
         self.slack = 0 if np.array_equal(x, y) and np.array_equal(a, b) else math.ceil(2 * slack)
         self.totals = [int(self.counts[side].sum()) for side in self.sides]
         self.total = min(self.totals)

@@ -4,10 +4,11 @@
 
 # %% auto #0
 __all__ = ['FULL', 'Units', 'exact_units', 'upper_half', 'round_with_carry', 'shrink_for', 'round_to_full', 'whole_total',
-           'fill_shares', 'word_units', 'shortened']
+           'fill_whole', 'word_units', 'shortened']
 
 # %% ../../nbs/api/weighted/01_units.ipynb #2b6f2078
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -94,34 +95,36 @@ def whole_total(weights: np.ndarray) -> int:
 
 
 @kernel
-def fill_shares(weights: np.ndarray, n: int, counts: np.ndarray) -> float:
-    "Give the first `n` weights and the rest the same total. Returns the slack."
-    first, second = whole_total(weights[:n]), whole_total(weights[n:])
+def fill_whole(a: np.ndarray, b: np.ndarray, counts: np.ndarray) -> bool:
+    "Give both samples the same total with no rounding, if that can be done."
+    first, second = whole_total(a), whole_total(b)
     if first == 0 or second == 0 or first // math.gcd(first, second) > FULL // second:
-        return round_to_full(weights[:n], counts[:n]) + round_to_full(weights[n:], counts[n:])
+        return False
     total = first // math.gcd(first, second) * second
     while total <= FULL // 2:  # finer units, for masses that are no whole number of points
         total *= 2
-    for start, stop, own in ((0, n, first), (n, len(weights), second)):
+    for start, weights, own in ((0, a, first), (len(a), b, second)):
         each = total // own
-        for k in range(start, stop):
-            counts[k] = each if own == stop - start else each * int(weights[k])
-    return 0.0
+        for k in range(len(weights)):
+            counts[start + k] = each if own == len(weights) else each * int(weights[k])
+    return True
 
 # %% ../../nbs/api/weighted/01_units.ipynb #8772aa01
-def word_units(a: np.ndarray, b: np.ndarray, normalize: bool) -> Units:
-    "Positive weights in int64."
+def word_units(a: np.ndarray, b: np.ndarray, normalize: bool, each: Callable = map) -> Units:
+    "Positive weights in int64. `each` may be a `map` that uses threads."
     if not all(
         w.dtype == float or (w.dtype.kind == "i" and w.max(initial=0) <= 2**53) for w in (a, b)
     ):
         return shortened(exact_units(a, b, normalize), len(a), normalize)
-    weights, counts = np.concatenate([a, b], dtype=float), np.empty(len(a) + len(b), np.int64)
+    a, b = (np.require(weights, float, "CW") for weights in (a, b))
+    counts = np.empty(len(a) + len(b), np.int64)
+    sides = [(a, counts[: len(a)]), (b, counts[len(a) :])]
     if normalize:
-        slack = fill_shares(weights, len(a), counts)
+        slack = 0 if fill_whole(a, b, counts) else sum(each(lambda s: round_to_full(*s), sides))
         return Units(counts, Fraction(1, int(counts[: len(a)].sum())), slack)
-    shrink, sides = shrink_for(weights.max(initial=0)), (slice(len(a)), slice(len(a), None))
-    grow = FULL / 2 * shrink_for(max((weights[side] * shrink).sum() for side in sides))
-    slack = sum(round_with_carry(weights[side], shrink, grow, 0.0, counts[side]) for side in sides)
+    shrink = shrink_for(max(a.max(initial=0), b.max(initial=0)))
+    grow = FULL / 2 * shrink_for(max((a * shrink).sum(), (b * shrink).sum()))
+    slack = sum(each(lambda side: round_with_carry(side[0], shrink, grow, 0.0, side[1]), sides))
     return Units(counts, 1 / (Fraction(shrink) * Fraction(grow)), slack)
 
 
