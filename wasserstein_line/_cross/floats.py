@@ -15,20 +15,27 @@ from .._core.laws import compensated_add
 from .convolution import LONG, convolve_blocks, convolve_rows
 from .direct import add_tile
 from .planning import CELL_TIME, is_binomial, plan
-from .series import binomial_products, series_products
+from wasserstein_line._cross.series import (
+    binomial_products,
+    fit_for,
+    fitted_products,
+    series_products,
+)
 from .._runtime.kernels import kernel
 from .._runtime.team import Team, portions
 
 # %% ../../nbs/api/cross/05_floats.ipynb #fc2ff684
 @kernel
-def gather(points: np.ndarray, tiles: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    "Fill a row of `u` and `v` for each tile, turned so that `u` is narrower. Returns the corners."
+def gather(
+    points: np.ndarray, tiles: np.ndarray, wide: np.ndarray, u: np.ndarray, v: np.ndarray
+) -> np.ndarray:
+    "Fill a row of `u` and `v` for each tile, turned if it is `wide`. Returns the corners."
     corners = np.empty(len(tiles))
     for row, tile in enumerate(tiles):
         i, nu, j, nv = tile.i, tile.nu, tile.j, tile.nv
         left, right = points[i - 1], points[j]
         corner, gap = float(points[j + nv - 1] - points[i - nu]), float(right - left)
-        swap = left - points[i - nu] > points[j + nv - 1] - right
+        swap = wide[row]
         lefts, rights = (v[row], u[row]) if swap else (u[row], v[row])
         left_gap, right_gap = (gap, 0.0) if swap else (0.0, gap)  # so that u starts at 0
         for a in range(nu):
@@ -85,14 +92,21 @@ def cut_bands(
 def fft_bands(law: Any, points: np.ndarray, tiles: np.ndarray, team: Team) -> np.ndarray:
     "The bands of some tiles of one FFT length, end to end."
     tiles, binomial = tiles.copy(), is_binomial(law.p)  # a copy, for `gather` to turn
-    count, length = len(tiles), tiles["length"].item(0)
-    u, v = np.zeros((2, count, max(tiles["nu"].max(), tiles["nv"].max())))
-    corners = gather(points, tiles, u, v)
+    count, length, terms = len(tiles), tiles["length"].item(0), tiles["terms"].max()
+    i, nu, j, nv = (tiles[name] for name in ("i", "nu", "j", "nv"))
+    wide = np.zeros(count, bool)
+    if terms and not binomial:  # the series needs `u` to be the narrower side
+        wide = points[i - 1] - points[i - nu] > points[j + nv - 1] - points[j]
+    u, v = (np.zeros((count, sizes.max())) for sizes in np.where(wide, [nv, nu], [nu, nv]))
+    corners = gather(points, tiles, wide, u, v)
     if binomial:
         products = binomial_products(u, v, int(law.p))
+    elif not terms and (fit := fit_for(law.p)):
+        products = fitted_products(u, v, fit)
     else:
-        products = series_products(u, v, law.p, tiles["terms"].max())
-    padded, net = np.zeros((2, count, length)), np.zeros((count, length))
+        products = series_products(u, v, law.p, terms)
+    padded = np.zeros((2, count, length))
+    net = padded[0]  # written only after the last pair is read
     pairs = (pad(f, g, tiles, padded) for f, g in products)
     if length > LONG:
         (tile,) = tiles  # such a tile comes alone
@@ -116,7 +130,7 @@ def jobs_for(law: Any, tiles: np.ndarray) -> list[np.ndarray]:
     nu, nv, band, length = tiles["nu"], tiles["nv"], tiles["stop"] - tiles["first"], tiles["length"]
     time = CELL_TIME[type(law)] * np.minimum(nu, nv) * np.minimum(np.maximum(nu, nv), band)
     sizes = np.where(length > 0, length / BATCH, time / JOB_TIME)
-    sizes[:-1][length[1:] != length[:-1]] = 2  # a job ends where the length changes
+    sizes[:-1][np.diff(length) | np.diff(tiles["terms"] == 0) != 0] = 2  # no job mixes two kinds
     return [tiles[job] for job in portions(sizes, 1)]
 
 

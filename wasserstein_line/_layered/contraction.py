@@ -13,16 +13,25 @@ import numpy as np
 from .._core.walk import Walk, ranks_of
 from .._runtime.kernels import kernel
 from .._runtime.sorting import stable_order
+from .._runtime.team import Team
 
 # %% ../../nbs/api/layered/02_contraction.ipynb #802bade2
 @kernel
 def contract_layers(
-    walk: Walk, weights: np.ndarray, largest: bool, start: np.ndarray, emitted: np.ndarray
+    height: np.ndarray,
+    low: int,  # the layers between these two heights
+    high: int,
+    weights: np.ndarray,
+    largest: bool,
+    start: np.ndarray,
+    emitted: np.ndarray,
 ) -> None:
     "Mark the right end of each emitted edge, and leave its weight and its start there."
-    top = np.full(walk.layers, -1, np.int32)  # the last point of each layer so far
+    top = np.full(high - low, -1, np.int32)  # the last point of each layer so far
     for right in range(len(weights)):
-        layer = min(walk.height[right], walk.height[right + 1]) - walk.lowest
+        layer = min(height[right], height[right + 1]) - low
+        if not 0 <= layer < len(top):
+            continue
         middle, top[layer] = top[layer], right
         while middle >= 0 and start[middle] >= 0 and weights[middle] <= weights[right]:
             emitted[middle], left = True, start[middle]
@@ -51,12 +60,19 @@ def contract(
     walk: Walk,
     weights: np.ndarray,  # floats, or integers of any size; they are overwritten
     largest: bool,  # whether p is infinite
+    team: Team | None = None,  # to share the layers
 ) -> Edges:
     "The min(n, m) edges whose weights, once sorted, are the marginals."
     start, emitted = np.empty(len(weights), np.int32), np.zeros(len(weights), bool)
     run = contract_layers.py_func if weights.dtype == object else contract_layers
-    run(walk, weights, largest, start, emitted)
-    right = np.flatnonzero(emitted)
+    low, high = walk.lowest, walk.lowest + walk.layers
+    if team is None or team.workers == 1 or weights.dtype == object:
+        run(walk.height, low, high, weights, largest, start, emitted)
+    else:
+        middle = int(np.median(walk.height[::1000]))
+        halves = [(low, middle), (middle, high)]
+        team.run(lambda half: run(walk.height, *half, weights, largest, start, emitted), halves)
+    right = emitted.nonzero()[0]
     return Edges(start[right], right, weights[right])
 
 # %% ../../nbs/api/layered/02_contraction.ipynb #d95fc749

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._core.laws import Largest, Power, SmallPower, Square, zeros
+from .._core.quick_power import QuickPower
 from .._core.walk import Walk, index_of, layer_of
 from .._cross.arithmetics import add_cross_terms
 from .._cross.direct import CUT, add_row
@@ -99,7 +100,13 @@ def sweep(
                 pending[layer] = law.plus(pending[layer], carried[np.uint64(offset + t)])
 
 # %% ../../nbs/api/layered/01_excursions.ipynb #12c8339c
-LEAF_SIZES: dict[type, int] = {Square: 2048, SmallPower: 1024, Power: 256, Largest: 2048}
+LEAF_SIZES: dict[type, tuple[int, int]] = {  # for short lines, and for long ones
+    Square: (2048, 512),
+    SmallPower: (1024, 512),
+    QuickPower: (256, 256),
+    Power: (256, 128),
+    Largest: (2048, 2048),
+}
 
 
 def excursion_weights(
@@ -112,7 +119,8 @@ def excursion_weights(
     rounds: int = 1,  # start a bar for so many calls like this one; 0 goes on with the last bar
 ) -> np.ndarray:
     "For each point in merged order, the weight of the excursion that it closes, or zero."
-    size, leaf_size = len(points), leaf_size or LEAF_SIZES.get(type(law), 128)
+    size = len(points)
+    leaf_size = leaf_size or LEAF_SIZES.get(type(law), (128, 128))[size > 2**16]
     depth = ((size - 1) // leaf_size).bit_length()
     bounds = np.arange(2**depth + 1) * size >> depth
     cuts, weights = np.zeros((2**depth, 2), CUT), zeros(law, size)

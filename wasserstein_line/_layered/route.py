@@ -29,7 +29,7 @@ def layered_route(line: Line, team: Team, leaf_size: int | None = None) -> Steps
     weights = weigh(line, route, team, leaf_size)
     if not line.exact and line.p != inf:
         tidy(weights, line.positions.whole and line.p == int(line.p))
-    edges = contract(route, weights, largest=line.p == inf)
+    edges = contract(route, weights, line.p == inf, team)
     marginals = np.sort(edges.weights)
     return Steps(marginals, partial(joining_ranks, edges, route.height, line.n))
 

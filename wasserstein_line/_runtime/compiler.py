@@ -100,7 +100,8 @@ register_model(WithMethods)(models.TupleModel)
 def add_method(name: str, example: Callable[..., Any]) -> None:
     "Let kernels call the methods of this name, each taken from the class of its tuple."
 
-    options: dict[str, Any] = {"jit_options": OPTIONS, "strict": False}  # annotations may differ
+    inlined = OPTIONS | {"forceinline": True}  # or a long method would keep loops from vectorising
+    options: dict[str, Any] = {"jit_options": inlined, "strict": False}  # annotations may differ
 
     @overload_method(WithMethods, name, **options)
     @wraps(example)

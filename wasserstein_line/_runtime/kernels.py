@@ -108,16 +108,17 @@ class Kernel:
         "What one kernel is to another that calls it."
         return self.compiled._numba_type_
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
         if plain.running:
-            return self.py_func(*arguments)
-        if Plain.seconds <= 0 or not is_tiny(arguments):
+            return self.py_func(*arguments, **named)
+        if Plain.seconds > 0 and not is_tiny((*arguments, *named.values())):
             Plain.seconds = 0
-            return self.compiled(*arguments)
+        if Plain.seconds <= 0:
+            return self.compiled(*arguments, **named)
         began, plain.running = perf_counter(), True
         try:
             with np.errstate(all="ignore"):  # overflow in silence, as machine code does
-                return unboxed(self.py_func(*arguments))
+                return unboxed(self.py_func(*arguments, **named))
         finally:
             plain.running = False
             Plain.seconds -= perf_counter() - began
