@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from wasserstein_line._cli.command import parser, sources_of
+from wasserstein_line._cli.command import main, parser, sources_of
 from wasserstein_line._cli.loading import load
 
 
@@ -22,3 +22,31 @@ def loaded(tmp_path, monkeypatch):
         return samples[0] if other is None else samples
 
     return loaded
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(arguments):
+        status = main(arguments.split())
+        out, err = capsys.readouterr()
+        assert status == 0 and (err == "" or "--out -" in arguments and err.startswith("X: "))
+        return out
+
+    return run
+
+
+@pytest.fixture
+def refusal(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def refusal(arguments):
+        before = {path: path.read_bytes() for path in Path().iterdir()}
+        status = main(arguments.split(" ") if arguments else [])
+        out, err = capsys.readouterr()
+        assert (status, out, err.count("\n")) == (2, "", 1)
+        assert {path: path.read_bytes() for path in Path().iterdir()} == before
+        return err
+
+    return refusal

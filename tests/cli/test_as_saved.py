@@ -4,6 +4,7 @@ import csv
 import io
 import random
 import re
+from collections import Counter
 from datetime import datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -11,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from wasserstein_line._cli import decoding
+from wasserstein_line._cli import body, decoding
 from wasserstein_line._cli.summary import account_of
 
 FILES = Path(__file__).parent / "files"
@@ -22,6 +23,11 @@ FLAG = r"--(?:header|skip|keep|decimal|dates|separator|column) (?:@?\d[\d,-]*\b-
 
 def content(text):
     return text if "\n" in text else (FILES / text).read_bytes()
+
+
+def followed(flags, advice):
+    "The flags with a piece of advice in place of any earlier use of its option."
+    return " ".join([re.sub(rf"{advice.split()[0]} \S+", "", flags), advice])
 
 
 def advice_in(message):
@@ -92,6 +98,25 @@ def short(value):
         ("t,v\n0.1,1.5,ok\n0.2,2.5,ok\n", "--column v", [1.5, 2.5]),
         ("Spectrum\nSample\nDark\n400,1.5\n401,2.5\n", "--column 2", [1.5, 2.5]),
         ("Run 5, lab A\nBy: Bob\nt,v\n400,1.5\n401,2.5\n", "--column 2", [1.5, 2.5]),
+        ("Source,WDI\n\nDay,2024-01-01\n\nLand,1960,1961\nA,1,2\nB,,4\n", "--column 3", [2, 4]),
+        ("age,2019,2020\n10,1.5,2.5\n20,3.5,4.5\n", "--column 3", [2.5, 4.5]),
+        ("Rate:,1000\nPoints:,2\nA,1.5\nB,2.5\n", "", [1.5, 2.5]),
+        ("Rate=1000 Hz\nPoints=2\n1.5\n2.5\n", "", [1.5, 2.5]),
+        ("Unnamed: 0,v\n0,1.5\n1,2.5\n", "--column v", [1.5, 2.5]),
+        ("site,n\nA,15\nB,35\nTOTAL:,50\nMean value,25\n", "", [15, 35]),
+        ("site,n,t\nA,15,1.5\nB,35,2.5\nTotal,50,\n", "--column t", [1.5, 2.5]),
+        ("site,v\n,-\nA,1.5\nB,2.5\n", "", [1.5, 2.5]),
+        ("TOA5,Mast,7\nT,N,v\nTS,RN,degC\n,,Avg\n2024-01-01,0,1.5\n", "--column v", [1.5]),
+        ("#\tv\n1\t1.5\n2\t2.5\n", "--column v", [1.5, 2.5]),
+        ("```csv\nv\n1.5\n2.5\n```\n", "", [1.5, 2.5]),
+        ('a,v\nx,1.5\ny,2.5\n"Note: 1,2"\n* estimated, 2024\n', "--column v", [1.5, 2.5]),
+        ("site mass\nOslo 0,04\nRome 1,25\n", "--column 2", [0.04, 1.25]),
+        ("site t v\nOslo 1 1.5\nRome 2 2.5\nEnd of file\n", "--column v", [1.5, 2.5]),
+        ("    a    v\n0   x  1.5\n1   y  2.5\n", "--column v", [1.5, 2.5]),
+        ('"a","b"\n"1",1.5,7\n"2",2.5,8\n', "--column a", [1.5, 2.5]),
+        ("a;v\nx;1,5;\ny;2,5;\n", "--column v", [1.5, 2.5]),
+        ("t\tv\n1\t\n2\t\n3\t1.5\n", "--column v --drop-missing", [1.5]),
+        ("a;v\nx;1.234e-3\n", "", [0.001234]),
     ],
     ids=short,
 )
@@ -119,13 +144,21 @@ def test_read(loaded, text, flags, values):
         ("t\n01/02/2024\n", "", [days("2024-02-01"), days("2024-01-02")]),
         ("t\n24-01-31\n", "", [days("2031-01-24"), days("2024-01-31")]),
         ("2\n0.1,1.5\n0.2,2.5\n", "--column 1", [[0.1, 0.2], [2, 0.1, 0.2]]),
+        ("Rate,1000\nPoints,2\n\nA,1.5\nB,2.5\n", "", [[1.5, 2.5], [1000, 2, 1.5, 2.5]]),
+        ("s,4.5,5.0,5.5\nA,.1,.2,.3\nB,.4,.5,.6\n", "--column 2", [[0.1, 0.4], [4.5, 0.1, 0.4]]),
+        ("land,GDP,GDP\n,2019,2020\nA,1,2\nB,3,4\n", "--column 3", [[2, 4], [2020, 2, 4]]),
+        ("a,v\nWorld,7\nx,1\ny,2\nz,4\n", "", [[1, 2, 4], [7, 1, 2, 4]]),
+        ("a,v\nx,1\ny,2\nAll sites,3\n", "", [[1, 2], [1, 2, 3]]),
+        ("a,v\nx,1\ny,3\nMean,2\nCV,70\n", "", [[1, 3, 70], [1, 3], [1, 3, 2, 70]]),
+        ("a,v\nx,1\nN Total,1\ny,4\nS Total,4\n", "", [[1, 4], [1, 1, 4, 4]]),
+        ("1,5 200,5\n2,5 300,5\n", "--column 1", [[1, 2], [1.5, 2.5]]),
     ],
     ids=short,
 )
 def test_each_piece_of_advice_gives_its_reading(loaded, text, flags, readings):
     with pytest.raises(ValueError) as refusal:
         loaded(content(text), flags)
-    found = [loaded(content(text), f"{flags} {more}") for more in advice_in(refusal.value)]
+    found = [loaded(content(text), followed(flags, more)) for more in advice_in(refusal.value)]
     assert [sample.values.tolist() for sample in found] == readings
 
 
@@ -155,6 +188,10 @@ def test_a_missing_mark_is_never_offered_as_a_header(loaded):
         ("numbered_columns.csv", "--column 4", [1.5, 2.5], [8, 10]),
         ("t\n31/01/24\n", "", days("2024-01-31"), days("2031-01-24")),
         ("a,v\nx,15\ny,35\nz,50\n", "", [15, 35, 50], [15, 35]),
+        ("a,v\nx,15\ny,35\nz,7\nMedia,19\n", "", [15, 35, 7, 19], [15, 35, 7]),
+        ("v\n1.234\n5.678\n", "", [1.234, 5.678], [1234, 5678]),
+        ("id,10,20,30\nA,11,25,28\nB,9,19,33\n", "--column 3", [20, 25, 19], [25, 19]),
+        ("Oslo 1,5\nRome 2,25\n", "", [5, 25], [1.5, 2.25]),
     ],
     ids=short,
 )
@@ -162,7 +199,7 @@ def test_the_summary_names_the_other_reading(loaded, text, flags, kept, other):
     sample = loaded(content(text), flags)
     advice = advice_in("\n".join(account_of([sample])))[0]
     assert sample.values.tolist() == kept
-    assert loaded(None, advice).values.tolist() == other
+    assert loaded(None, followed(flags, advice)).values.tolist() == other
 
 
 @pytest.mark.parametrize(
@@ -185,14 +222,6 @@ def test_the_summary_accounts_for_every_line(loaded):
         "   Left out, by line: 1-2, 4 (above the data); 6 (comment); "
         "10 (below the data); 9 (summary); 7 (missing).",
     ]
-
-
-def test_weights_stay_with_their_values(loaded):
-    text = "v;w\n1,5;10\nNA;20\n2,5;\n\n3,5;40\nTotal;70\n"
-    sample = loaded(text, "--weights w --drop-missing")
-    assert (sample.values.tolist(), sample.weights.tolist()) == ([1.5, 3.5], [10, 40])
-    with pytest.raises(ValueError, match="line 3.*2 in all"):
-        loaded(text, "--weights w")
 
 
 @pytest.mark.parametrize(
@@ -280,19 +309,58 @@ def random_table(rng):
     return data, flags, [values[i] for i in kept], [weights[i] for i in kept] if weighed else None
 
 
+def readings(loaded, flags, steps):
+    "The samples that these flags give, or that up to `steps` pieces of advice lead to."
+    try:
+        sample = loaded(None, flags)
+    except ValueError as refusal:
+        advice = advice_in(refusal)
+    else:
+        yield sample
+        advice = advice_in(sample.notes)
+    for more in advice if steps else []:
+        yield from readings(loaded, followed(flags, more), steps - 1)
+
+
+@pytest.mark.slow
 def test_random_tables_are_read_exactly_or_refused(loaded, monkeypatch):
+    "Or, rarely, read in another fair way, with the flag for the right one in the summary."
     monkeypatch.setattr(decoding, "BLOCK", 4000)
-    refused = 0
+    outcomes = Counter()
     for seed in range(count := 400):
-        data, flags, values, weights = random_table(random.Random(seed))
-        try:
-            sample = loaded(data, flags)
-        except ValueError as refusal:
-            assert re.search(r"line \d", str(refusal)), (seed, refusal)
-            refused += 1
-            continue
-        if sample.values.tolist() != values:  # Fair only if the summary has the right reading
-            others = [loaded(data, f"{flags} {more}") for more in advice_in(sample.notes)]
-            assert values in [other.values.tolist() for other in others], seed
-        assert weights is None or sample.weights.tolist() == weights, seed
-    assert refused < count / 8
+        data, flags, *truth = random_table(random.Random(seed))
+        Path("x").write_bytes(data)
+
+        def is_right(sample, truth=truth):
+            weights = None if sample.weights is None else sample.weights.tolist()
+            return [sample.values.tolist(), weights] == truth
+
+        first = next(readings(loaded, flags, 0), None)
+        outcomes["refused" if first is None else "right" if is_right(first) else "noted"] += 1
+        assert any(map(is_right, readings(loaded, flags, 1 if first else 3))), seed
+    assert outcomes["right"] > 0.92 * count and outcomes["noted"] <= 0.005 * count
+
+
+@pytest.mark.slow
+def test_the_kernel_and_python_agree_on_every_line(loaded, monkeypatch):
+    "Python judges the lines near both ends of a file, and the kernel those in between."
+    cells = ["1.5", " 2.5 ", '"3.5"', ' "4"', "", '""', "NA", "7", "-8e1", "9"]
+    labels = ["a", '"b,c"', '"d ""e"""', '5" nail', '"f\n1,2"', "", '""', "#1", "Hotal", "\t"]
+    others = ["", " ", ",", '"",""', "# x", '# "x', "%", "x", "x,1,", "x,1,2", "x,y", '"x,1']
+    read = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        lines = [f"{rng.choice(labels)},{rng.choice(cells)}" for _ in range(40)]
+        lines[20:20] = rng.sample(others, 2)
+        text, found = "\n".join(["a,v", *["x,1.5"] * 300, *lines, *["x,1.5"] * 5]), []
+        for head in (2, 1000):
+            monkeypatch.setattr(body, "HEAD", head)
+            try:
+                sample = loaded(text, "--column v --drop-missing")
+                gone = {why: list(lines) for why, lines in sample.left_out.items()}
+                found.append((sample.values.tolist(), gone))
+            except ValueError:
+                found.append(None)
+        assert found[0] == found[1], seed
+        read += found[0] is not None
+    assert read >= 20

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -33,30 +34,6 @@ def files(tmp_path, monkeypatch):
     write("y.csv", Y)
 
 
-@pytest.fixture
-def run(capsys):
-    def run(arguments):
-        status = _cli.main(arguments.split())
-        out, err = capsys.readouterr()
-        assert status == 0 and (err == "" or "--out -" in arguments and err.startswith("X: "))
-        return out
-
-    return run
-
-
-@pytest.fixture
-def refusal(capsys):
-    def refusal(arguments):
-        before = {path: path.read_bytes() for path in Path().iterdir()}
-        status = _cli.main(arguments.split(" ") if arguments else [])
-        out, err = capsys.readouterr()
-        assert (status, out, err.count("\n")) == (2, "", 1)
-        assert {path: path.read_bytes() for path in Path().iterdir()} == before
-        return err
-
-    return refusal
-
-
 def costs_in(table, kind=float):
     header, *rows = (line.split(",") for line in table.splitlines())
     assert header == ["k", "cost"] and [int(k) for k, _ in rows] == list(range(len(rows)))
@@ -73,6 +50,19 @@ def test_summary(run):
     lines = run("x.csv y.csv --mass 0.5").splitlines()
     assert lines[:2] == ["X: x.csv, 4 points", "Y: y.csv, 3 points"]
     assert lines[-2:] == ["distance at mass 1: 3", "distance at mass 0.5: 1"]  # (1 + 5) / 2 / 3
+
+
+def test_the_summary_tells_of_a_surplus(run):
+    assert re.search(r"surplus of 1 .* left out.\n.*--normalize", run("x.csv y.csv"))
+    assert "surplus" not in run("x.csv x.csv") + run("x.csv y.csv --normalize")
+
+
+def test_help_and_small_files_need_no_heavy_import():
+    for arguments in (["--help"], ["x.csv", "missing.csv"]):
+        command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
+        imports = subprocess.run(command, capture_output=True, text=True).stderr
+        assert " numpy\n" in imports
+        assert not re.search(r" (numba|pandas|pyarrow|openpyxl|matplotlib|gmpy2)\n", imports)
 
 
 def test_example_shows_what_outliers_do(run):

@@ -28,7 +28,7 @@ from wasserstein_line._cli.separators import (
     tidy,
 )
 from .source import Source, among, ranges_in
-from .totals import label_of
+from .totals import FOOTER, label_of
 from .._runtime.kernels import kernel
 
 # %% ../../nbs/api/cli/09_body.ipynb #c490ce5d
@@ -85,7 +85,8 @@ def scan(
 # %% ../../nbs/api/cli/09_body.ipynb #a19b0c1a
 is_prose = re.compile(r"(?i).*[:=]|\S+ \S+ \S|[^\w\s]{2}|[(\[*©]|(end|eof|source|notes?)\b").match
 opens_a_footer = re.compile(
-    r"(?i)[^\d:]+:( |$)|(source|notes?|generated|exported|created)\b|©|(end|eof|\(\d+)$"
+    r"(?i)[^\d:]+:( |$)|(source|notes?|generated|exported|created)\b|"
+    r"[©†]|(\*+|\d\)) |(end|eof|\(\d+)$"
 ).match
 
 
@@ -99,7 +100,8 @@ def is_stray(row: Row, layout: Layout) -> bool:
 def is_remark(row: Row, layout: Layout, after_gap: bool) -> bool:
     text, width = " ".join(row.filled), len(layout.names)
     misfit = len(row.cells) != width
-    if is_stray(row, layout) or (width > 1 and label_of(row) and misfit):
+    void = misfit or all(is_missing(row.cells[j]) for j in layout.chosen)
+    if is_stray(row, layout) or (width > 1 and label_of(row) and void):
         return misfit or after_gap or not all(is_number(row.cells[j]) for j in layout.chosen)
     if row.has_value or all(map(is_missing, row.cells)):
         return not row.has_value and len(row.cells) < width and len(text) > 2
@@ -132,21 +134,22 @@ def cells_of(row: Row, layout: Layout, source: Source) -> list[str]:
     return [row.cells[j] if j < count else "" for j in layout.chosen]
 
 
-def readable(batches: Iterable[Batch]) -> Iterator[Batch]:
+def readable(batches: Iterable[Batch], has_lines: bool = True) -> Iterator[Batch]:
     "Pass on values and missing marks, and stop at the first other shape."
     for batch in batches:
         if is_value(batch.first) or is_missing(batch.first):
             yield batch
         elif re.fullmatch(r"(?i)[-+]?(inf(inity)?|∞)", batch.first):
             raise batch.fault("is infinite; remove it")
-        elif like_a_value(batch.first):
-            raise batch.fault("is not a number; write numbers without units, dates as 2024-01-31")
         else:
-            advice = f"pass `--skip {batch.lines[0]}` if the line is no data"
-            raise batch.fault(f"is not a number; correct it, or {advice}")
+            mend = "correct it"
+            if like_a_value(batch.first):
+                mend = "write numbers as -1.5, without units or brackets, and dates as 2024-01-31"
+            skip = f", or pass `--skip {batch.lines[0]}` if the line is no data"
+            raise batch.fault(f"is not a number; {mend}{skip * has_lines}")
 
 # %% ../../nbs/api/cli/09_body.ipynb #3d232ce6
-is_marked = re.compile(r"\s*(#(?!N/A|\S+[!?](\W|$))|%|//)").match
+is_marked = re.compile(r"\s*(#(?!N/A|\S+[!?](\W|$))|%|//|```)").match
 
 
 class Body:
@@ -165,7 +168,10 @@ class Body:
             self.take_block(start, block, is_last=2 * len(after) < len(block))
         self.fates[layout.header] = HEADER
         end = max(self.fates.rfind(PLAIN), self.last.line)
-        self.take_rows(row for row in self.remarks if row.line < end)
+        early = [row for row in self.remarks if row.line < end]
+        if early and early[0].line > end - FOOTER and opens_a_footer(early[0].cells[0]):
+            raise doubt(early[:1], "the start of a footer", may_end=True)
+        self.take_rows(early)
         for column, cells in zip(self.columns, self.plain):
             column += readable(batches_in(cells, self.lines(PLAIN)))
         sure = self.last in (layout.first, *self.labelled) or among(end, source.keep)
@@ -195,9 +201,8 @@ class Body:
         texts = [(start + i, unquoted(block[starts[i] : starts[i + 1] - 1].decode())) for i in odd]
         rows = rows_of(texts, layout.separator, strict=True)
         self.take_rows(filter(self.is_data, rows))
-        if len(self.remarks) > 10 * HEAD:  # Too many for a footer
-            self.take_rows(self.remarks)
-            self.remarks = []
+        if len(self.remarks) > 10 * HEAD:
+            raise doubt(self.remarks, "a remark", may_end=True)
 
     def is_data(self, row: Row) -> bool:
         "Whether a row is data for sure. Otherwise it is put aside."

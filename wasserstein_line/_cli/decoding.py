@@ -79,8 +79,10 @@ def blocks_of(file: IO[bytes], name: str | None = None) -> Iterator[tuple[int, b
     try:
         while text := stream.read(BLOCK) + stream.readline(MAX_LINE):
             quotes = text.count('"') if '"' in text else 0
-            while quotes % 2 and len(text) < 2 * BLOCK and (more := stream.readline(MAX_LINE)):
-                text, quotes = text + more, quotes + more.count('"')
+            for _ in range(1000):  # The lines that a cell may have
+                if quotes % 2 and len(text) < 2 * BLOCK:
+                    more = stream.readline(MAX_LINE)
+                    text, quotes = text + more, quotes + more.count('"')
             if len(text) - text.rfind("\n", 0, -1) > MAX_LINE:
                 line += text.count("\n", 0, -1)
                 raise ValueError(f"line {line}: past the limit of {MAX_LINE:,} characters a line")

@@ -25,7 +25,7 @@ from .headers import head_of, layout_of
 from .numbers import decimal_mark, is_number, loses_digits, numbers_of
 from .separators import is_missing
 from .source import Source, among, columns_for, listing
-from .totals import Numbers, check_last, summary_lines
+from .totals import Numbers, check_end, summary_lines
 
 # %% ../../nbs/api/cli/11_loading.ipynb #0c6b1f86
 @dataclass
@@ -107,7 +107,7 @@ def frame_columns(
     sample.facts += facts_of(frame.names, chosen)
     for j, role in zip(chosen, [source, source._replace(dates=None)]):
         if isinstance(cells := frame.fetch(j), list):
-            batches = list(readable(batches_of(list(map(respelled, cells)))))
+            batches = list(readable(batches_of(list(map(respelled, cells))), has_lines=False))
             columns.append(text_column(batches, role, False, exact, sample.notes))
         else:
             columns.append(array_column(cells, None if frame.zoned is None else j in frame.zoned))
@@ -128,12 +128,10 @@ def table_columns(file: IO[bytes], source: Source, exact: bool, sample: Sample) 
         numbers = Numbers({j: c.values for j, c in zip(layout.chosen, columns)}, present)
         sample.left_out["summary"] = lines = summary_lines(body.labelled, numbers, notes)
         columns[0].present[lines] = False
-        if (
-            not lines
-            and body.last.line + 1 == len(present)
-            and not among(body.last.line, source.keep)
-        ):
-            check_last(body.last, layout.first, numbers, notes)
+        ends = [layout.first.line] * (len(present) < 1000) + [len(present) - 1]
+        for row in {row.line: row for row in (layout.first, body.last)}.values():
+            if row.line in ends and not (lines or among(row.line, source.keep)):
+                check_end(row, numbers, notes)
     return columns
 
 
@@ -177,13 +175,15 @@ def aimed(message: str, sources: Sequence[Source], i: int) -> str:
     def rewritten(advice: re.Match[str]) -> str:
         flag, value = advice.groups()
         given = [getattr(source, flag) for source in sources]
-        instead = f" (in place of your --{flag})" * any(each is not None for each in given)
+        replaced.update([flag] if any(each is not None for each in given) else [])
         given[i] = f"{given[i]},{value}" if flag in ("skip", "keep") and given[i] else value
         given = [given[i]] if len(set(sources)) == 1 else given
         words = (shlex.quote("auto" if each is None else str(each)) for each in given)
-        return " ".join(f"--{flag} {word}" for word in words) + instead
+        return " ".join(f"--{flag} {word}" for word in words)
 
-    return re.sub(rf"`--({'|'.join(Source._fields)}) (\S+)`", rewritten, message)
+    replaced: set[str] = set()
+    text = re.sub(rf"`--({'|'.join(Source._fields)}) (\S+)`", rewritten, message)
+    return text + "".join(f" (That replaces your --{flag}.)" for flag in sorted(replaced))
 
 
 @contextmanager

@@ -25,8 +25,8 @@ def grammar(mark: str) -> re.Pattern[str]:
     "The numbers that can be written with this decimal mark."
     grouped = rf"[1-9]\d{{0,2}}([{OTHER[mark]} '])\d{{3}}(?:\1\d{{3}})*"
     fraction = r"\.\d*" if mark == "." else r",\d+"
-    digits = rf"(?:\d+|{grouped})(?:{fraction})?|[{mark}]\d+"
-    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?", re.ASCII)
+    ungrouped = rf"(?:\d+(?:{fraction})?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
+    return re.compile(rf"[-+]?(?:{ungrouped}|{grouped}(?:{fraction})?)", re.ASCII)
 
 
 FITS = {mark: grammar(mark).fullmatch for mark in ".,"}
@@ -43,7 +43,8 @@ def decimal_mark(
     misfits = {mark: [b for b in column if not FITS[mark](b.first)] for mark in ".,"}
     if given:
         if wrong := misfits[DECIMALS[given]]:
-            raise wrong[0].fault(f"does not fit --decimal {given}")
+            other = "comma" if given == "point" else "point"
+            raise wrong[0].fault(f"does not fit --decimal {given}; try `--decimal {other}`")
         return DECIMALS[given]
     if all(misfits.values()):
         first, second = sorted((wrong[0] for wrong in misfits.values()), key=lambda b: b.lines[0])

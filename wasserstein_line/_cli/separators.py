@@ -61,15 +61,16 @@ class Row(NamedTuple):
         return any(map(is_value, self.cells))
 
 
-def doubt(rows: list[Row], what: str) -> ValueError:
-    "The refusal of rows that may or may not be data."
+def doubt(rows: list[Row], what: str, *, may_end: bool = False) -> ValueError:
+    "The refusal of rows that may or may not be data, and that `may_end` the data early."
     lines = [row.line for row in rows]
     skip = ",".join(spans := spans_of(lines))
     keep = skip if len(spans) < 30 else f"{lines[0]}-{lines[-1]}"
     more = f" (and {len(rows) - 1:,} more)" * (len(rows) > 1)
+    rest = f"`--skip {lines[0]}-` to leave out all from there, " * may_end
     return ValueError(
         f"line {lines[0]}: {quoted(rows[0].text)}{more} may be {what}; "
-        f"pass `--skip {skip}` to leave it out, or `--keep {keep}` if it is data"
+        f"pass `--skip {skip}` to leave it out, {rest}or `--keep {keep}` if it is data"
     )
 
 
