@@ -37,6 +37,8 @@ website:
             contents: api/weighted/*
           - section: Results
             contents: api/results/*
+          - section: Batches and gradients
+            contents: api/batches/*
           - section: Public functions
             contents: api/api/*
           - section: Command line

@@ -20,6 +20,7 @@ FLOORS = [
     {"_cross"},
     {"_paper", "_layered", "_weighted"},
     {"_results"},
+    {"_batches"},
     {"_api"},
     {"_cli"},
 ]

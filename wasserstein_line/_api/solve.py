@@ -20,6 +20,7 @@ from .._core.line import Line, Steps, lay_out
 from .._inputs.options import as_flag, as_power, as_workers
 from .._inputs.positions import exact_positions, float_positions
 from .._inputs.samples import as_samples
+from .._inputs.weights import takes_no_weights
 from .._layered.route import layered_route
 from .._paper.hungarian import paper_route
 from .._results.profile import Profile, make_profile
@@ -27,6 +28,7 @@ from .._runtime.kernels import kernel
 from .._runtime.team import Team
 
 # %% ../../nbs/api/api/01_solve.ipynb #a7740977
+@takes_no_weights
 def profile(
     x: Any,  # n points on the line, in any order
     y: Any,  # m points
@@ -43,6 +45,9 @@ def profile(
     with no root and no division; for `p = inf` it is the least largest distance. Dates and
     durations count in seconds. All methods give the same costs: "auto" is the quickest, "tree"
     is the paper's algorithm, and "naive" is that algorithm without its tree.
+
+    Every point has the same mass, so with n != m the surplus is left out. To rescale both samples
+    to mass 1, or for weights, use `weighted_profile`; for gradients, `loss`.
     """
     return solve(x, y, p, exact, method, workers, progress)
 
@@ -168,4 +173,4 @@ def check_range(result: Profile, marginals: np.ndarray, line: Line) -> None:
                     f"at p={line.p} the costs underflow in float64 {span}, so distances and "
                     f"matchings there are unreliable: lower p, or use {remedy}"
                 )
-                warnings.warn(message, RuntimeWarning, stacklevel=4)
+                warnings.warn(message, RuntimeWarning, stacklevel=5)

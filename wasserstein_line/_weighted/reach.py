@@ -32,7 +32,7 @@ def move_within(
             step = min(counts[i] - moved[i], counts[j] - moved[j], most - total)
             moved[i], moved[j], total = moved[i] + step, moved[j] + step, total + step
             i, j = i + (moved[i] == counts[i]), j + (moved[j] == counts[j])
-            longest = max(longest, distance)
+            longest = max(longest, distance) if step else longest
         else:
             i, j, refused = i + (x < y), j + (y < x), min(refused, distance)
     return moved, total, longest, refused

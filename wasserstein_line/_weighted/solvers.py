@@ -17,7 +17,7 @@ import numpy as np
 
 from .._inputs.options import to_float
 from .._runtime.team import Team, portions
-from .bisection import Bracket, open_runs, settle, whole_line
+from .bisection import GUESSES, Bracket, open_runs, settle, whole_line
 from .layers import Ridge, Run, fill_moved, ridge_of
 from .plans import Plan, cost_bounds, couple, price, room_for_plan
 from .problem import Problem
@@ -153,7 +153,7 @@ class PenaltySolver(Solver):
         if not self.problem.total:
             return self.nothing()._replace(penalty=penalty)
         start = self.nothing()
-        return self.solve(penalty, whole_line(self.ridge), start, start)
+        return self.solve(penalty, self.problem.run(whole_line, self.ridge), start, start)
 
     def between(self, low: Solution, high: Solution, share: float, misses: int) -> Solution:
         if self.problem.exact:
@@ -165,7 +165,9 @@ class PenaltySolver(Solver):
     def solve(self, penalty: Any, runs: np.ndarray, low: Solution, high: Solution) -> Solution:
         "Work out the free walk on `runs`. Elsewhere it is that of `high`."
         problem, ridge, free = self.problem, self.ridge, high.free.copy()
-        hints = Bracket(low.penalty, high.penalty, low.free, high.free, 0 if problem.exact else 16)
+        hints = Bracket(
+            low.penalty, high.penalty, low.free, high.free, GUESSES * (not problem.exact)
+        )
         costs = np.empty(0, object if problem.exact else float)
 
         def work(some: np.ndarray) -> np.ndarray:

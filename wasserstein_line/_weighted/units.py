@@ -56,7 +56,7 @@ def round_with_carry(
         weight = weights[k] * shrink
         main = upper_half(weight) * high
         carry += (main - int(main)) + ((weight - upper_half(weight)) * high + weight * low)
-        extra = max(int(np.rint(carry)), 1 - int(main))
+        extra = max(int(np.rint(carry)), 1 - int(main)) if weights[k] else 0
         counts[k], carry = int(main) + extra, carry - extra
         slack = max(slack, abs(carry))
     return slack
@@ -70,7 +70,7 @@ def shrink_for(largest: float) -> float:
 
 @kernel
 def round_to_full(weights: np.ndarray, counts: np.ndarray) -> float:
-    "Scale positive weights to a total of exactly FULL. Returns the slack."
+    "Scale weights to a total of exactly FULL. Returns the slack."
     heaviest = np.argmax(weights)
     shrink, total, lost = shrink_for(weights[heaviest]), 0.0, 0.0
     for weight in weights:
@@ -84,14 +84,15 @@ def round_to_full(weights: np.ndarray, counts: np.ndarray) -> float:
 
 @kernel
 def whole_total(weights: np.ndarray) -> int:
-    "The sum of whole weights, or the number of equal ones; otherwise 0."
-    total, whole, equal = 0.0, True, True
+    "The sum of whole weights, or the number of equal ones that are not 0; otherwise 0."
+    total, count, last, whole, equal = 0.0, 0, 0.0, True, True
     for weight in weights:
-        total += weight
-        whole, equal = whole and weight == np.rint(weight), equal and weight == weights[0]
-        if not (whole or equal):
-            return 0
-    return len(weights) if equal else int(total) if total < 2**53 else 0
+        if weight:
+            whole, equal = whole and weight == np.rint(weight), equal and last in (0.0, weight)
+            total, count, last = total + weight, count + 1, weight
+            if not (whole or equal):
+                return 0
+    return count if equal else int(total) if total < 2**53 else 0
 
 
 @kernel
@@ -104,9 +105,9 @@ def fill_whole(a: np.ndarray, b: np.ndarray, counts: np.ndarray) -> bool:
     while total <= FULL // 2:  # finer units, for masses that are no whole number of points
         total *= 2
     for start, weights, own in ((0, a, first), (len(a), b, second)):
-        each = total // own
+        each, equal = total // own, own == np.count_nonzero(weights)
         for k in range(len(weights)):
-            counts[start + k] = each if own == len(weights) else each * int(weights[k])
+            counts[start + k] = each * (int(weights[k] > 0) if equal else int(weights[k]))
     return True
 
 # %% ../../nbs/api/weighted/01_units.ipynb #8772aa01
@@ -116,7 +117,7 @@ def word_units(a: np.ndarray, b: np.ndarray, normalize: bool, each: Callable = m
         w.dtype == float or (w.dtype.kind == "i" and w.max(initial=0) <= 2**53) for w in (a, b)
     ):
         return shortened(exact_units(a, b, normalize), len(a), normalize)
-    a, b = (np.require(weights, float, "CW") for weights in (a, b))
+    a, b = (np.require(weights, float, ["C", "W"]) for weights in (a, b))
     counts = np.empty(len(a) + len(b), np.int64)
     sides = [(a, counts[: len(a)]), (b, counts[len(a) :])]
     if normalize:

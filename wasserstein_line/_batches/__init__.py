@@ -1,0 +1,1 @@
+"""Many pairs of samples at once, with gradients."""
