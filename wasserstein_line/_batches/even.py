@@ -45,7 +45,7 @@ def even_rows(
             skipped[c] = True
             continue
         emitted = np.zeros(size, np.bool_)
-        contract_layers(walk, weights, False, start, emitted)
+        contract_layers(height, lowest, highest, weights, False, start, emitted)
         right = np.flatnonzero(emitted)
         left, prices = start[right], weights[right]
         raise_to_inner(left, prices)
