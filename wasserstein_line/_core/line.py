@@ -49,7 +49,8 @@ class Line(NamedTuple):
         unit, p = self.positions.unit, 1 if self.p == inf else self.p
         if self.exact:
             factor = int(unit**p) if self.positions.whole else unit**p
-            return np.asarray(values, object) * factor
+            values = np.asarray(values, object)
+            return values if self.positions.whole and factor == 1 else values * factor
         if unit == 1 and self.scale == 1:
             return np.asarray(values, float)
         return rescaled(np.asarray(values, float), unit / Fraction(self.scale), p)
