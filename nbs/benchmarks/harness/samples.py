@@ -39,6 +39,13 @@ def with_outliers(rng: Generator, n: int) -> Samples:
     return x, y
 
 
+def one_outlier(rng: Generator, n: int) -> Samples:
+    "One point of y lies at 1e300."
+    x, y = shifted(rng, n)
+    y[0] = 1e300
+    return x, y
+
+
 def clusters(rng: Generator, n: int) -> Samples:
     "Four clusters of width 1e-3, a million apart, which the samples fill unevenly."
     shares = np.array([0.4, 0.3, 0.2, 0.1])
@@ -72,6 +79,8 @@ FAMILIES: dict[str, Family] = {
     **PAIRS,
     **HARD,
     "32-bit": partial(shifted, then=lambda z: np.clip(2**28 * (z + 8), 0, 2**32 - 1).astype(int)),
+    "one outlier": one_outlier,
+    "all sizes": partial(shifted, then=lambda z: np.exp(100 * z)),
     "clouds": lambda rng, n: (rng.normal(size=(n, 3)), rng.normal([1, 0, 0], size=(n, 3))),
 }
 

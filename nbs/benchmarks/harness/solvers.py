@@ -12,6 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.core.event import install_recorder
 
+from wasserstein_line._runtime.kernels import Plain
+
+Plain.seconds = 0  # Times are those of a process that has warmed up; `start` has the first calls
+
 
 class Solver(NamedTuple):
     "One way to compute a profile."
@@ -29,6 +33,11 @@ def ours(wl: Any, x: np.ndarray, y: np.ndarray, p: float, **options: Any) -> Any
 def ours_with_order(wl: Any, x: np.ndarray, y: np.ndarray, p: float) -> Any:
     result = wl.profile(x, y, p, progress=False)
     return (result.costs, result.order)[0]
+
+
+def sorts(numpy: Any, x: np.ndarray, y: np.ndarray, p: float) -> None:
+    "No profile: the work that no solver can avoid."
+    numpy.sort(x), numpy.sort(y)
 
 
 def cpp(module: Any, x: np.ndarray, y: np.ndarray, p: float) -> Any:
@@ -65,6 +74,7 @@ SOLVERS = {
     "exact": Solver(PACKAGE, partial(ours, exact=True)),
     "sliced": Solver(PACKAGE, sliced),
     "sliced, one thread": Solver(PACKAGE, partial(sliced, n_jobs=1)),
+    "sorts": Solver("numpy", sorts),
     "C++": Solver("wasserstein_profile", cpp),
     "PAWL": Solver("partial", pawl, marginals=True, quadratic=True),
     "POT": Solver("ot", pot, marginals=True, quadratic=True),
@@ -136,7 +146,8 @@ def serve(solver: Solver, parent: Connection) -> None:
                 solver.call(module, x[few], y[few], p)
                 warm.add(p)
             reply = repeat(partial(solver.call, module, x, y, p), patience, parent)
-            reply["costs"] = as_costs(solver, reply["costs"])
+            if solver.call is not sorts:
+                reply["costs"] = as_costs(solver, reply["costs"])
         except Exception as error:
             reply = {"status": f"raised {type(error).__name__}", "message": str(error)}
         parent.send(reply)

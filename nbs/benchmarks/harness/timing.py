@@ -110,7 +110,7 @@ def outcome(reply: dict[str, Any], size: int, cutoff: float, memory: bool) -> di
         return {"status": reply["status"], "cutoff": cutoff}
     if reply["status"] != "ok":
         return {"status": reply["status"]}
-    if len(reply["costs"]) != size + 1:
+    if reply["costs"] is not None and len(reply["costs"]) != size + 1:
         return {"status": "wrong length"}
     kept = {"status": "ok", **summary(reply["times"])}
     if memory and math.isfinite(reply["bytes"]):
@@ -179,7 +179,7 @@ class Bench:
                 if place == 0:
                     reference = reply["costs"]
                     record |= {"last": last_error(reference, x, y, p)} if x.ndim == 1 else {}
-                elif reference is not None:
+                elif reference is not None and reply["costs"] is not None:
                     record |= compare(reply["costs"], reference)
             self.add(record, reply.get("message", ""))
 

@@ -3,10 +3,13 @@
 import os
 import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
+
+import numpy as np
 
 from ..results import Section, Target
 from ..timing import Bench, summary
@@ -18,29 +21,58 @@ def memory(bench: Bench) -> None:
     bench.measure("mean 1", 20_000, 2, ["PAWL", "POT"], patience=0, memory=True)
 
 
-TINY = "import wasserstein_line as wl; wl.profile([0, 4, 5, 20], [3, 7, 8]).costs"
-LARGE = "import wasserstein_line as wl; wl.profile(range(30000), range(15000, 45000), {}).costs"
+SAMPLES = "import numpy as np; x, y = np.random.default_rng(0).normal([[0], [1]], 1, (2, {}));"
+OURS = SAMPLES + "import wasserstein_line as wl;"
+SCIPY = SAMPLES.format(36) + "import scipy.stats; scipy.stats.wasserstein_distance(x, y)"
+CLOUDS = "x.reshape(-1, 3), y.reshape(-1, 3)"
+SMALL_CALLS = {
+    "`profile`, `matching`, `elbow`": "r = wl.profile(x, y); r.matching(9); r.elbow()",
+    "`profile`, p = 1.5": "wl.profile(x, y, 1.5)",
+    "`profile`, exact": "wl.profile(x, y, exact=True)",
+    "`BalancedIntervalTree`": "wl.BalancedIntervalTree(x, y, 2)",
+    "`bottleneck_cost`": "wl.bottleneck_cost(x, y, 9)",
+    "`partial_wasserstein_1d`": "wl.partial_wasserstein_1d(x, y)",
+    "`sliced_profile`": f"wl.sliced_profile({CLOUDS})",
+    "`weighted_profile`, `transport`, `elbow`": (
+        "r = wl.weighted_profile(x, y, x_weights=abs(y)); r.transport(0.5); r.elbow()"
+    ),
+}
 FIRST_CALLS = {
-    "first call ever": TINY,
-    "then a large input": LARGE.format("2"),
-    "then p = 1.5": LARGE.format("1.5"),
-    "then exact mode": LARGE.format("2, exact=True"),
-    "then the tree": LARGE.format("2, method='tree'"),
+    **{name: ["-c", OURS.format(36) + call] for name, call in SMALL_CALLS.items()},
+    **{f"`{flag}`": ["-m", "wasserstein_line", flag] for flag in ("--help", "--example")},
+}
+LARGE_CALLS = {  # In this order, with one cache
+    "p = 2": "wl.profile(x, y)",
+    "p = 2 again": "wl.profile(x, y)",
+    "then p = 1.5": "wl.profile(x, y, 1.5)",
+    "then exact mode": "wl.profile((x * 2**26).astype(int), (y * 2**26).astype(int), exact=True)",
+    "then the tree": "wl.profile(x, y, method='tree')",
+}
+LOOP = "[wl.profile(x, y).p for _ in range({})]"
+LOOPS = {
+    "a loop": LOOP,
+    "a loop, compiled from its start": f"wl.profile(range(3000), [0.0]); {LOOP}",
 }
 
 
 def start(bench: Bench) -> None:
-    "New processes, before and after the kernels are cached."
-    trial = bench.shrink > 1
-    first_calls = list(FIRST_CALLS.items())[: 1 if trial else None]
-    cached = [("import numba", "import numba"), ("kernels cached", TINY)] * (1 if trial else 7)
-    times: dict[str, list[float]] = {}
-    with TemporaryDirectory() as cache:
-        env = os.environ | {"NUMBA_CACHE_DIR": cache}
-        for name, program in first_calls + cached:
-            began = perf_counter()
-            subprocess.run([sys.executable, "-c", program], env=env, check=True)
-            times.setdefault(name, []).append(perf_counter() - began)
+    "Whole new processes, whose kernel cache starts empty."
+    trial, times = bench.shrink > 1, defaultdict(list)
+
+    def run(name: str, arguments: list[str], cache: str) -> None:
+        env, began = os.environ | {"NUMBA_CACHE_DIR": cache}, perf_counter()
+        subprocess.run([sys.executable, *arguments], env=env, check=True, stdout=subprocess.DEVNULL)
+        times[name].append(perf_counter() - began)
+
+    for name, arguments in [("SciPy", ["-c", SCIPY]), *FIRST_CALLS.items()] * (1 if trial else 5):
+        with TemporaryDirectory() as cache:
+            run(name, arguments, cache)
+    if not trial:  # Compiling takes as long at any size
+        with TemporaryDirectory() as cache:
+            for name, call in LARGE_CALLS.items():
+                run(name, ["-c", OURS.format(10**6) + call], cache)
+            for name, loop in LOOPS.items():
+                run(name, ["-c", OURS.format(36) + loop.format(30_000)], cache)
     for name, seconds in times.items():
         bench.add({"solver": name, "status": "ok", **summary(seconds)})
 
@@ -49,10 +81,12 @@ def resource_targets(folder: str | Path) -> Iterator[Target]:
     "Memory and start-up."
     measured = Section(folder, "memory").value("bytes_per_point", "auto")
     yield Target("n = 10⁶", "peak extra bytes per input point", measured, "≤", 120)
-    measured = Section(folder, "start").ratio("kernels cached", "import numba")
-    yield Target(
-        "a new process, tiny input", "time over that of `import numba`", measured, "≤", 2.5
-    )
+    start = Section(folder, "start")
+    measured = np.max([start.ratio(name, "SciPy") for name in FIRST_CALLS])
+    figure = "greatest time of any entry point over that of SciPy's distance"
+    yield Target("first call ever, small input", figure, measured, "≤", 1)
+    measured = start.time("p = 2") - start.time("p = 2 again")
+    yield Target("first call ever, n = 10⁶", "seconds of compiling", measured, "≤", 5.5)
 
 
 SECTIONS = [start, memory]

@@ -11,40 +11,42 @@ from ..samples import PAIRS
 from ..timing import Bench
 
 SIZES = [10**2, 10**3, 10**4, 10**5, 10**6]
+REAL = [1.1, 1.5, 2.5, 3.7]
+WIDE = ["one outlier", "all sizes"]
 
 
 def pairs(bench: Bench) -> None:
     "Section 4 of the paper."
     for data in PAIRS:
         for n in SIZES:
-            variants = ["one thread", "order"] if n == SIZES[-1] else []
+            variants = ["one thread", "order", "sorts"] if n == SIZES[-1] else []
             names = ["auto", *variants, "tree", "naive", "C++", "PAWL", "POT"]
-            bench.measure(data, n, 2, names, patience=1.2, quadratic_cutoff=5)
+            bench.measure(data, n, 2, names, patience=0.8, quadratic_cutoff=2.5)
 
 
 def linear(bench: Bench) -> None:
     "At p = 1 PAWL and POT are near-linear too."
-    bench.measure("mean 1", 10**6, 1, ["order", "auto", "PAWL", "POT"])
+    bench.measure("mean 1", 10**6, 1, ["order", "auto", "sorts", "PAWL", "POT"])
 
 
 def powers(bench: Bench) -> None:
     "Higher integer powers."
     for p in (3, 4):
-        bench.measure("mean 1", 10**6, p, ["auto", "C++"])
+        bench.measure("mean 1", 10**6, p, ["auto", "sorts", "C++"])
 
 
 def shapes(bench: Bench) -> None:
     "Samples far from the paper's."
     for data in ("Cauchy", "tied", "separated"):
-        bench.measure(data, 10**6, 2, ["auto", "C++"])
+        bench.measure(data, 10**6, 2, ["auto", "sorts", "C++"])
 
 
 def real(bench: Bench) -> None:
-    "Powers that are not integers, against the C++ at p = 2: it has no others."
-    for p in (1.5, 2.5):
+    "Powers that are not integers, against p = 2: the C++ has no others."
+    for p in REAL:
         for n in (10**5, 10**6):
             bench.measure("mean 1", n, p, ["auto"])
-    bench.measure("mean 1", 10**6, 2, ["auto", "C++"])
+    bench.measure("mean 1", 10**6, 2, ["auto", "sorts", "C++"])
 
 
 def bottleneck(bench: Bench) -> None:
@@ -54,15 +56,17 @@ def bottleneck(bench: Bench) -> None:
 
 
 def exact(bench: Bench) -> None:
-    "Exact mode, against the C++ in floats."
+    "Exact mode, against floats; and at p = inf on floats that make very wide integers."
     bench.measure("32-bit", 10**5, 2, ["exact", "auto", "C++"], patience=3)
-    bench.measure("32-bit", 10**6, 2, ["exact", "auto"])
+    bench.measure("32-bit", 10**6, 2, ["exact", "auto", "sorts"], patience=3)
+    for data in ("mean 1", *WIDE):
+        bench.measure(data, 200_000, math.inf, ["exact"], patience=0)
 
 
 def large(bench: Bench) -> None:
     "Ten million points in each sample."
     for n in (10**6, 10**7):
-        bench.measure("mean 1", n, 2, ["auto"], patience=10)
+        bench.measure("mean 1", n, 2, ["auto", "sorts"], patience=5)
 
 
 def sliced(bench: Bench) -> None:
@@ -75,12 +79,14 @@ def speed_targets(folder: str | Path) -> Iterator[Target]:
     pairs, linear = Section(folder, "pairs"), Section(folder, "linear")
     gain = "speed-up over the C++"
     gains = [pairs.ratio("C++", "auto", data=data, n=10**6) for data in PAIRS]
-    yield Target("12 pairs, n = 10⁶", f"{gain}, geometric mean", geometric_mean(gains), "≥", 30)
+    yield Target("12 pairs, n = 10⁶", f"{gain}, geometric mean", geometric_mean(gains), "≥", 70)
     yield Target("12 pairs, n = 10⁶", f"least {gain}", np.min(gains), "≥", 20)
-    for n, size in [(10**3, "10³"), (10**4, "10⁴"), (10**5, "10⁵")]:
+    gains = [pairs.ratio("C++", "auto", data=data, n=10**3) for data in PAIRS]
+    yield Target("12 pairs, n = 10³", f"least {gain}", np.min(gains), "≥", 15)
+    for n, size, bound in [(10**3, "10³", 15), (10**4, "10⁴", 10), (10**5, "10⁵", 10)]:
         gains = [pairs.fastest_peer(data=d, n=n) / pairs.time("auto", data=d, n=n) for d in PAIRS]
         figure = "least speed-up over the fastest peer"
-        yield Target(f"12 pairs, n = {size}", figure, np.min(gains), "≥", 10)
+        yield Target(f"12 pairs, n = {size}", figure, np.min(gains), "≥", bound)
     for n, size in [(10**5, "10⁵"), (10**6, "10⁶")]:
         yield Target(f"n = {size}", gain, pairs.ratio("C++", "auto", data="mean 1", n=n), "≥", 10)
     for peer, bound in [("PAWL", 10), ("POT", 25)]:
@@ -107,15 +113,21 @@ def mode_targets(folder: str | Path) -> Iterator[Target]:
         yield Target(f"tree, 12 pairs, n = {size}", f"greatest {share}", np.max(shares), "≤", 1)
     measured = exact.ratio("exact", "C++", n=10**5)
     yield Target("exact, 32-bit integers, n = 10⁵", f"{share} in floats", measured, "≤", 2)
-    measured = exact.time("exact", n=10**6)
-    yield Target("exact, 32-bit integers, n = 10⁶", "seconds; it must finish", measured, "≤", 90)
+    measured = exact.ratio("exact", "auto", n=10**6)
+    yield Target("exact, 32-bit integers, n = 10⁶", "time over that in floats", measured, "≤", 6)
+    for data in WIDE:
+        measured = exact.time("exact", data=data) / exact.time("exact", data="mean 1")
+        work = f"exact, p = ∞, {data}, n = 2·10⁵"
+        yield Target(work, "time over that on normal samples", measured, "≤", 3)
     measured = bottleneck.time("auto", p=math.inf) / bottleneck.time("C++")
     yield Target("p = ∞, n = 10⁵", f"{share} at p = 2", measured, "≤", 1)
-    for p in (1.5, 2.5):
-        work, time = f"p = {p}, n = 10⁶", real.time("auto", p=p, n=10**6)
-        yield Target(work, f"{share} at p = 2", time / real.time("C++"), "≤", 2)
-        measured = time / real.time("auto", p=p, n=10**5)
-        yield Target(work, "time over that at n = 10⁵", measured, "≤", 20)
+    small, large = (np.array([real.time("auto", p=p, n=n) for p in REAL]) for n in (10**5, 10**6))
+    for p, time in zip(REAL, large):
+        measured = time / real.time("auto", p=2)
+        yield Target(f"p = {p}, n = 10⁶", "time over that at p = 2", measured, "≤", 8)
+    work = f"p = {REAL[0]} to {REAL[-1]}, n = 10⁶"
+    yield Target(work, f"greatest {share} at p = 2", large.max() / real.time("C++"), "≤", 2)
+    yield Target(work, "greatest time over that at n = 10⁵", np.max(large / small), "≤", 20)
     measured = Section(folder, "sliced").ratio("PAWL loop", "sliced")
     work = "clouds, n = 10⁴, 100 directions"
     yield Target(work, "speed-up over a loop of PAWL", measured, "≥", 15)
