@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['PLAIN', 'ODD', 'HEADER', 'ABOVE', 'SKIPPED', 'COMMENT', 'EMPTY', 'BELOW', 'REASONS', 'NEWLINE', 'SPACE', 'QUOTE',
-           'HASH', 'PERCENT', 'SLASH', 'OTAL', 'is_prose', 'opens_a_footer', 'is_marked', 'scan', 'is_stray',
-           'is_remark', 'cells_of', 'readable', 'Body', 'unquoted']
+           'HASH', 'PERCENT', 'SLASH', 'ZERO', 'NINE', 'OTAL', 'is_prose', 'opens_a_footer', 'is_marked', 'scan',
+           'is_stray', 'is_remark', 'may_be_short', 'cells_of', 'readable', 'Body', 'unquoted']
 
 # %% ../../nbs/api/cli/09_body.ipynb #d0fd6e28
 import re
@@ -37,32 +37,40 @@ REASONS = {ABOVE: "above the data", SKIPPED: "skipped", COMMENT: "comment"}
 REASONS |= {EMPTY: "empty", BELOW: "below the data"}
 
 # %% ../../nbs/api/cli/09_body.ipynb #d34e4c07
-NEWLINE, SPACE, QUOTE, HASH, PERCENT, SLASH = b'\n "#%/'
+NEWLINE, SPACE, QUOTE, HASH, PERCENT, SLASH, ZERO, NINE = b'\n "#%/09'
 OTAL = int.from_bytes(b"otal")
 
 
 @kernel
 def scan(
-    codes: np.ndarray, separator: int, width: int, column: int, fates: np.ndarray, out: np.ndarray
+    codes: np.ndarray,
+    separator: int,
+    widths: tuple[int, int],  # The fewest cells, and the most before any empty ones at the end
+    column: int,
+    fates: np.ndarray,
+    out: np.ndarray,
 ) -> int:
     "Copy one cell of each plain line to `out`, mark the others, and return the bytes copied."
     i = size = 0
     inside = False  # Of quotation marks
     for line in range(len(fates)):
         first = start = low = high = i
-        cell = blanks = recent = code = 0
+        cell = filled = blanks = recent = code = 0
         marked = codes[i] == HASH or codes[i] == PERCENT or codes[i] == SLASH
         aside = not inside and (marked or fates[line] > ODD)
         odd = inside or aside
         while code != NEWLINE:
+            while ZERO <= codes[np.uint64(i)] <= NINE:
+                i += 1
             code = int(codes[np.uint64(i)])
-            recent = (recent << 8 | code | 32) & 0xFFFFFFFF  # The last four bytes, in lower case
+            recent = (recent << 8 | code | 32) & 0xFFFFFFFF  # Four bytes, in lower case
             odd |= recent == OTAL
             i += 1
             if code > QUOTE and code != separator:
                 continue
             if code == NEWLINE or (code == separator and not inside):
                 low, high = (start, i - 1) if cell == column else (low, high)
+                filled = cell + 1 if start < i - 1 else filled
                 cell, start, blanks = cell + 1, i, blanks + 1
             elif code == QUOTE and not aside:
                 odd |= codes[start] != QUOTE
@@ -70,10 +78,10 @@ def scan(
                 blanks += 1
             elif code <= SPACE and start == i - 1:
                 start, blanks = i, blanks + 1
-        odd |= inside or (codes[low] == QUOTE and blanks == i - first and width == 1)
+        odd |= inside or (codes[low] == QUOTE and blanks == i - first and cell == 1)
         if fates[line] == PLAIN and blanks == i - first and not odd:
             fates[line] = EMPTY
-        elif fates[line] == PLAIN and (odd or cell != width):
+        elif fates[line] == PLAIN and (odd or cell < widths[0] or filled > widths[1]):
             fates[line] = ODD
         elif fates[line] == PLAIN:
             for j in range(high - low):
@@ -113,10 +121,14 @@ def is_remark(row: Row, layout: Layout, after_gap: bool) -> bool:
     )
 
 # %% ../../nbs/api/cli/09_body.ipynb #75d4f566
+def may_be_short(layout: Layout) -> bool:
+    return bool(layout.header) and layout.separator[0] != " "
+
+
 def cells_of(row: Row, layout: Layout, source: Source) -> list[str]:
     "The wanted cells of a row of data."
     width, count, is_first = len(layout.names), len(row.cells), row.line == layout.first.line
-    short = count < width and (not layout.header or layout.separator[0] == " ")
+    short = count < width and not may_be_short(layout)
     counts = layout.form.valued[-1] >= count and all(map(str.isdecimal, layout.form.entries(row)))
     if short and is_first and counts and not among(row.line, source.keep):
         raise doubt([row], "a title or a count of the rows")
@@ -158,7 +170,7 @@ class Body:
     def __init__(self, blocks: Iterable[tuple[int, bytes]], layout: Layout, source: Source) -> None:
         self.layout, self.source = layout, source
         self.fates = bytearray([HEADER])  # There is no line 0
-        self.plain = [bytearray() for _ in layout.chosen]  # The cells of the plain lines
+        self.plain = [(np.empty(0, np.uint8), 0) for _ in layout.chosen]  # Cells, bytes used
         self.columns: list[list[Batch]] = [[] for _ in layout.chosen]
         self.notes: list[str] = []
         self.labelled: list[Row] = []  # Rows that call themselves a total or the like
@@ -172,8 +184,8 @@ class Body:
         if early and early[0].line > end - FOOTER and opens_a_footer(early[0].cells[0]):
             raise doubt(early[:1], "the start of a footer", may_end=True)
         self.take_rows(early)
-        for column, cells in zip(self.columns, self.plain):
-            column += readable(batches_in(cells, self.lines(PLAIN)))
+        for column, (cells, size) in zip(self.columns, self.plain):
+            column += readable(batches_in(cells[:size], self.lines(PLAIN)))
         sure = self.last in (layout.first, *self.labelled) or among(end, source.keep)
         if self.last.line == end and is_stray(self.last, layout) and not sure:
             raise doubt([self.last], "a footer")
@@ -186,15 +198,20 @@ class Body:
         if layout.separator[0] == " ":
             block = tidy(block.decode(), layout.separator).encode()
         codes = np.frombuffer(block, np.uint8)
-        fates, out = np.zeros(np.count_nonzero(codes == NEWLINE), np.uint8), np.empty_like(codes)
+        fates = np.zeros(np.count_nonzero(codes == NEWLINE), np.uint8)
         fates[: max(first + HEAD, 0)] = ODD
         fates[-HEAD:] |= is_last
         fates[: max(first, 0)] = ABOVE
         for lines in ranges_in(self.source.skip):
             fates[max(lines.start - start, 0) : max(lines.stop - start, 0)] = SKIPPED
-        for j, cells in zip(layout.chosen, self.plain if PLAIN in fates else []):
-            size = scan(codes, ord(layout.separator[0]), len(layout.names), j, fates, out)
-            cells += out[:size].data
+        separator, width = ord(layout.separator[0]), len(layout.names)
+        widths = 1 if may_be_short(layout) else width, width
+        for i, (cells, size) in enumerate(self.plain if PLAIN in fates else []):
+            if len(cells) < size + len(codes):  # Room that stays unused takes no memory
+                cells, old = np.empty(2 * (size + len(codes)), np.uint8), cells[:size]
+                cells[:size] = old
+            size += scan(codes, separator, widths, layout.chosen[i], fates, cells[size:])
+            self.plain[i] = cells, size
         self.fates += fates.data
         odd = np.flatnonzero(fates == ODD).tolist()
         starts = np.append(0, np.flatnonzero(codes == NEWLINE) + 1) if odd else odd

@@ -8,13 +8,14 @@ __all__ = ['Word', 'NEWLINE', 'ZERO', 'SEED', 'STIR', 'PIECE', 'hash_shapes', 'e
 
 # %% ../../nbs/api/cli/02_cells.ipynb #98285080
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.kernels import kernel
 
-# %% ../../nbs/api/cli/02_cells.ipynb #6f2ff773
+# %% ../../nbs/api/cli/02_cells.ipynb #8e249d7e
 Word = np.uint64  # Unsigned indices also spare Numba a test for negative ones
 NEWLINE, ZERO = map(Word, b"\n0")
 SEED, STIR = Word(0xCBF29CE484222325), Word(0x9E3779B97F4A7C15)
@@ -36,12 +37,15 @@ def hash_shapes(text: np.ndarray, starts: np.ndarray, keys: np.ndarray) -> None:
                 key = (key ^ (key >> Word(32)) ^ (code << Word(8))) * STIR
         keys[cell] = key
 
+# %% ../../nbs/api/cli/02_cells.ipynb #4b2bec3c
+PIECE = 2**15
+
 
 def equal_keys(keys: np.ndarray) -> Iterator[np.ndarray]:
-    "The indices of each distinct key. NumPy sorts 16 bits in linear time; the rest rarely differ."
-    order = np.argsort(short := keys.astype(np.uint16), kind="stable")
-    counts = np.bincount(short)
-    for group in sorted(np.split(order, counts[counts > 0].cumsum())[:-1], key=lambda g: g[0]):
+    "Groups of indices that have one key, the earlier ones first."
+    order = np.argsort(last := keys.astype(np.uint8), kind="stable")
+    cuts = np.union1d(np.bincount(last).cumsum(), np.arange(0, len(keys), PIECE))
+    for group in sorted((order[i:j] for i, j in pairwise(cuts)), key=lambda group: group[0]):
         while not (same := keys[group] == keys[group[0]]).all():
             yield group[same]
             group = group[~same]
@@ -84,30 +88,22 @@ class Batch(NamedTuple):
 def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 40 else cell[:37] + "...")
 
-# %% ../../nbs/api/cli/02_cells.ipynb #97389706
-PIECE = 2**15
-
-
-def batches_in(data: bytearray, lines: np.ndarray) -> Iterator[Batch]:
-    "The cells of a column by shape, with the earlier shapes first."
-    text = np.frombuffer(data, np.uint8)
-    starts, keys = np.empty(len(lines), np.int64), np.empty(len(lines), np.uint64)
+# %% ../../nbs/api/cli/02_cells.ipynb #e40cd38b
+def batches_in(text: np.ndarray, lines: np.ndarray) -> Iterator[Batch]:
+    "The cells of a column, by shape."
+    starts, keys = np.empty(len(lines) + 1, np.int64), np.empty(len(lines), np.uint64)
     hash_shapes(text, starts, keys)
+    starts[-1] = len(text)
     for group in equal_keys(keys):
-        for piece in np.split(group, range(PIECE, len(group), PIECE)):
-            start = starts[piece[0]]
-            whole = data[start : data.index(b"\n", start)]
-            cell = whole.strip()
-            cell = cell[1:-1].strip() if cell[:1] == cell[-1:] == b'"' and cell[1:] else cell
-            yield Batch(cell.decode(), lines[piece], starts[piece] + whole.find(cell), text)
+        whole = text[starts[group[0]] : starts[group[0] + 1]].tobytes()
+        cell = whole.strip()
+        cell = cell[1:-1].strip() if cell[:1] == cell[-1:] == b'"' and cell[1:] else cell
+        yield Batch(cell.decode(), lines[group], starts[group] + whole.find(cell), text)
 
 
-def joined(cells: Iterable[str]) -> bytearray:
-    return bytearray(
-        "".join(cell.replace("\n", "\\n") + "\n" for cell in cells),
-        errors="replace",
-        encoding="utf-8",
-    )
+def joined(cells: Iterable[str]) -> np.ndarray:
+    text = "".join(cell.replace("\n", "\\n") + "\n" for cell in cells)
+    return np.frombuffer(bytearray(text, "utf-8", "replace"), np.uint8)
 
 
 def batches_of(cells: Sequence[str]) -> Iterator[Batch]:

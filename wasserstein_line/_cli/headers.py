@@ -128,7 +128,7 @@ def header_in(above: list[Row], below: int, form: Form) -> Row | None:
     return None if best and apart and len(best.cells) < form.width else best
 
 # %% ../../nbs/api/cli/07_headers.ipynb #1106299b
-is_year = re.compile(r"1[6-9]\d\d|20\d\d|2100").fullmatch
+is_year = re.compile(r"(18|19|20)\d\d|1[67]\d0|2100").fullmatch
 
 
 def numbers_in(cells: Iterable[str]) -> list[float]:
@@ -159,7 +159,7 @@ def odds_of_a_header(rows: list[Row], form: Form) -> str:
     whole = all(map(str.isdecimal, first)) and not any(c.lstrip("-").isdecimal() for c in below)
     if first == counting[: len(first)]:
         return "likely" if whole and len(rows) > 20 else "possibly"
-    axis = rising and len(first) > 2 and (labelled or len(rows) > 3)
+    axis = rising and len(first) > 2 and len(rows) > (2 if labelled else 3)
     if dated or ((years or axis) and (remote or whole)):
         return "likely"
     unlike = (remote or whole) and len(rows) > (2 if labelled else 3)

@@ -22,7 +22,7 @@ from .cells import Batch, batches_of, by_line
 from .dates import dates_of
 from .decoding import blocks_of, respelled
 from .headers import head_of, layout_of
-from .numbers import decimal_mark, is_number, loses_digits, numbers_of
+from .numbers import decimal_mark, is_number, numbers_of
 from .separators import is_missing
 from .source import Source, among, columns_for, listing
 from .totals import Numbers, check_end, summary_lines
@@ -48,6 +48,7 @@ class Column(NamedTuple):
     zoned: bool | None = None
     batches: Sequence[Batch] = ()  # The text of numbers, and its decimal mark
     mark: str = "."
+    loses_digits: bool = False
 
 
 def text_column(
@@ -71,12 +72,12 @@ def text_column(
     dated |= packed and source.dates == "ymd"
     mark = "." if dated else decimal_mark(filled, source.decimal, continental, notes)
     if dated:
-        values, zoned = dates_of(filled, source.dates, notes)
+        (values, zoned), loses = dates_of(filled, source.dates, notes), False
     else:
-        values, zoned = numbers_of(filled, mark, exact=exact), None
+        (values, loses), zoned = numbers_of(filled, mark, exact=exact), None
     if len(values) < len(present):  # The last lines have none
         values = np.resize(values, len(present))
-    return Column(values, present, missing, zoned, [] if dated else filled, mark)
+    return Column(values, present, missing, zoned, [] if dated else filled, mark, loses)
 
 
 def array_column(array: np.ndarray, zoned: bool | None) -> Column:
@@ -222,12 +223,12 @@ def load(sources: Sequence[Source], *, exact: bool = False) -> list[Sample]:
     if {column.zoned for column in firsts} == {True, False}:
         both = " and ".join(sample.name for sample in samples)
         raise ValueError(f"only one of {both} names its time zone; give both or neither a zone")
-    delicate = any(loses_digits(b, c.mark, c.values) for c in firsts for b in c.batches)
+    delicate = any(column.loses_digits for column in firsts)
     for i, (sample, ((column, *weights), counted)) in enumerate(zip(samples, found)):
         values = column.values
         if delicate and column.batches:
             with blaming(sample, sources, i):
-                values = numbers_of(list(column.batches), column.mark, exact=True)
+                values = numbers_of(list(column.batches), column.mark, exact=True)[0]
         sample.values = values[counted[: len(values)]]
         sample.weights = weights[0].values[counted] if weights else None
         sample.notes = [aimed(note, sources, i) for note in sample.notes]

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['DECIMALS', 'OTHER', 'FITS', 'REACH', 'TENS', 'POWERS', 'grammar', 'is_number', 'decimal_mark', 'plain', 'halves',
-           'nearest', 'floats_of', 'sign_of', 'decimals_of', 'integers_of', 'numbers_of', 'loses_digits']
+           'product_of', 'sign_of', 'floats_of', 'decimals_of', 'integers_of', 'numbers_of']
 
 # %% ../../nbs/api/cli/03_numbers.ipynb #b9e4b0a1
 import re
@@ -72,7 +72,7 @@ def plain(cell: str, mark: str) -> str:
     "A number as Python writes it."
     return cell.replace(OTHER[mark], "").replace(" ", "").replace("'", "").replace(mark, ".")
 
-# %% ../../nbs/api/cli/03_numbers.ipynb #734d0136
+# %% ../../nbs/api/cli/03_numbers.ipynb #63e5a258
 REACH = 250  # Within these powers of ten, no term overflows or underflows
 TENS = [Fraction(10) ** power for power in range(-REACH, REACH + 1)]
 POWERS = np.array([(float(ten), float(ten - Fraction(float(ten)))) for ten in TENS]).T
@@ -85,8 +85,8 @@ def halves(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return upper, a - upper
 
 
-def nearest(digits: np.ndarray, power: np.ndarray) -> np.ndarray:
-    "The nearest floats to `digits * 10**power`, with NaN where that is not certain."
+def product_of(digits: np.ndarray, power: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    "The nearest float to `digits * 10**power`, or NaN if unsure; what it lacks; and `10**power`."
     a, (b, b_rest) = digits.astype(float), POWERS.take(power + REACH, 1, mode="clip")
     a_rest = (digits - a.astype(np.uint64)).view(np.int64)
     (a1, a2), (b1, b2), product = halves(a), halves(b), a * b
@@ -94,29 +94,35 @@ def nearest(digits: np.ndarray, power: np.ndarray) -> np.ndarray:
     slack = product * 2.0**-90
     values = product + (rest - slack)
     values[(values != product + (rest + slack)) | (abs(power) > REACH)] = np.nan
-    return values
-
-
-def floats_of(batch: Batch, mark: str) -> np.ndarray:
-    "The nearest float to each cell."
-    front, _, exponent = batch.first.lower().partition("e")
-    values = np.full(len(batch.lines), np.nan)
-    if len(re.findall(r"\d", front.lstrip("+-").removeprefix("0"))) <= 19 and len(exponent) < 9:
-        power = np.array(-len(front.partition(mark)[2]))
-        if exponent:
-            power = power + batch.digits(len(front)).astype(int) * sign_of(exponent)
-        values = nearest(batch.digits(0, len(front)), power) * sign_of(front)
-    for i in np.flatnonzero(np.isnan(values)).tolist():
-        values[i] = value = float(text := plain(batch.cell(i), mark))
-        if abs(value) in (0, np.inf) and text.lower().partition("e")[0].strip("+-0."):
-            raise batch.fault("is outside the range of floats; pass --exact", i)
-    return values
+    return values, product - values + rest, b
 
 
 def sign_of(text: str) -> int:
     return -1 if text[0] == "-" else 1
 
-# %% ../../nbs/api/cli/03_numbers.ipynb #94f9d55f
+# %% ../../nbs/api/cli/03_numbers.ipynb #8f6626f6
+def floats_of(batch: Batch, mark: str) -> tuple[np.ndarray, bool]:
+    "The nearest float to each cell, and whether any loses digits."
+    front, _, exponent = batch.first.lower().partition("e")
+    values, loses = np.full(len(batch.lines), np.nan), False
+    if len(re.findall(r"\d", front.lstrip("+-").removeprefix("0"))) <= 19 and len(exponent) < 9:
+        power = np.array(-len(front.partition(mark)[2]))
+        if exponent:
+            power = power + batch.digits(len(front)).astype(int) * sign_of(exponent)
+        values, lacks, place = product_of(batch.digits(0, len(front)), power)
+        if len(front) > 15 and (large := values >= 1e6).any():
+            loses = bool((large & (abs(lacks) > 0.500001 * place)).any())
+        values *= sign_of(front)
+    for i in np.flatnonzero(np.isnan(values)).tolist():
+        values[i] = value = float(text := plain(batch.cell(i), mark))
+        if abs(value) in (0, np.inf) and text.lower().partition("e")[0].strip("+-0."):
+            raise batch.fault("is outside the range of floats; pass --exact", i)
+        if abs(value) >= 1e6 and len(front) > 15 and not loses:
+            written = Decimal(text)
+            loses = 2 * abs(written - Decimal(value)) > Decimal(f"1e{written.as_tuple().exponent}")
+    return values, loses
+
+# %% ../../nbs/api/cli/03_numbers.ipynb #fe5ccf94
 def decimals_of(batch: Batch, mark: str) -> np.ndarray:
     cells = [plain(batch.cell(i), mark) for i in range(len(batch.lines))]
     for i, cell in enumerate(cells):
@@ -131,27 +137,16 @@ def integers_of(batch: Batch) -> np.ndarray:
     return sizes.view(np.int64) * sign_of(batch.first)
 
 
-def numbers_of(column: list[Batch], mark: str, *, exact: bool = False) -> np.ndarray:
-    "The values, by line, of a column whose cells all fit the decimal mark."
+def numbers_of(column: list[Batch], mark: str, *, exact: bool = False) -> tuple[np.ndarray, bool]:
+    "The values, by line, of cells that all fit the decimal mark; and whether they lose digits."
     examples = [plain(batch.first, mark).lstrip("+-") for batch in column]
-    if not all(map(str.isdigit, examples)):
-        convert, dtype = (decimals_of, object) if exact else (floats_of, float)
-        return by_line(column, (convert(batch, mark) for batch in column), dtype)
-    if max(map(len, examples)) <= 19:
-        with suppress(OverflowError):
-            return by_line(column, map(integers_of, column), np.int64)
-    whole = np.frompyfunc(int, 1, 1)
-    return by_line(column, (whole(decimals_of(batch, mark)) for batch in column), object)
-
-# %% ../../nbs/api/cli/03_numbers.ipynb #ccae6b3f
-def loses_digits(batch: Batch, mark: str, values: np.ndarray) -> bool:
-    "Whether some large number is written with more precision than its float in `values` has."
-    if values.dtype != np.float64 or len(cell := batch.first.lower()) <= 15:
-        return False
-    place = 0 if "e" in cell else 10.0 ** -len(cell.partition(mark)[2])
-    sizes = abs(values[batch.lines])
-    for i in np.flatnonzero(sizes >= max(1e6, place * 2**52)).tolist():
-        written = Decimal(plain(batch.cell(i), mark)).copy_abs()
-        if 2 * abs(written - Decimal(sizes[i])) > Decimal(f"1e{written.as_tuple().exponent}"):
-            return True
-    return False
+    if all(map(str.isdigit, examples)):
+        if max(map(len, examples)) <= 19:
+            with suppress(OverflowError):
+                return by_line(column, map(integers_of, column), np.int64), False
+        whole = np.frompyfunc(int, 1, 1)
+        return by_line(column, (whole(decimals_of(b, mark)) for b in column), object), False
+    if exact:
+        return by_line(column, (decimals_of(batch, mark) for batch in column), object), False
+    parts, loses = zip(*(floats_of(batch, mark) for batch in column))
+    return by_line(column, parts, float), any(loses)

@@ -171,7 +171,7 @@ is_no_pair = re.compile(r"-0,|-\d+,0\d|\d+,0\d{5}").match  # Of integers, as peo
 def is_one_column(split: Split, whole: Split, source: Source, notes: list[str]) -> bool:
     "Whether lines that are values as they stand should be left `whole`."
     mark, first = split.separator[0], whole.body[0]
-    title = next((row for row in whole.above[::-1] if row.line < first.line), Row(0, [], ""))
+    title = next((row for row in split.above[::-1] if row.line < first.line), Row(0, [], ""))
     names = next(rows_of([(0, title.text)], split.separator)).cells
     wanted = {folded(name) for name in (source.column, source.weights) if name}
     fits = len(names) == split.width
@@ -181,6 +181,10 @@ def is_one_column(split: Split, whole: Split, source: Source, notes: list[str]) 
         return True
     if not is_number(first.cells[0]):  # Such as `Jan 1, 2000`
         return not named
+    if any(
+        all(map(is_number, row.cells)) and not is_number(row.text.strip()) for row in split.body
+    ):
+        return False
     with_unit = fits and is_unit(names[-1]) and len(names[0]) > 1
     if fits and mark == "," and ", " not in title.text and not with_unit:
         return False

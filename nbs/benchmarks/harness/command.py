@@ -31,7 +31,7 @@ def setting() -> dict[str, Any]:
     "The hardware and the versions."
     versions = {"wasserstein_line": wasserstein_line.__version__}
     versions["python"] = platform.python_version()
-    for name in ("numpy", "numba", "gmpy2", "pot", "scipy", "wnet"):
+    for name in ("numpy", "numba", "gmpy2", "pandas", "pot", "scipy", "wnet"):
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     gibibytes = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
