@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from wasserstein_line._cli import body, decoding
+from wasserstein_line._cli import body, cells, decoding
 from wasserstein_line._cli.summary import account_of
 
 FILES = Path(__file__).parent / "files"
@@ -116,6 +116,7 @@ def short(value):
         ('"a","b"\n"1",1.5,7\n"2",2.5,8\n', "--column a", [1.5, 2.5]),
         ("a;v\nx;1,5;\ny;2,5;\n", "--column v", [1.5, 2.5]),
         ("t\tv\n1\t\n2\t\n3\t1.5\n", "--column v --drop-missing", [1.5]),
+        ("x y\n0 1205.5\n1 884.5\n2 399.5\n", "--column y", [1205.5, 884.5, 399.5]),
         ("a;v\nx;1.234e-3\n", "", [0.001234]),
     ],
     ids=short,
@@ -248,8 +249,15 @@ def test_floats_are_the_nearest_ones(loaded):
     rng = np.random.default_rng(0)
     values = (rng.normal(size=20_000) * 10.0 ** rng.integers(-320, 5, 20_000)).tolist()
     halfway = [f"{(Decimal(v) + Decimal(np.nextafter(v, 9))) / 2:.18e}" for v in values]
-    cells = [*map(repr, values), *halfway]
-    assert loaded("\n".join(["v", *cells])).values.tolist() == list(map(float, cells))
+    texts = [*map(repr, values), *halfway]
+    assert loaded("\n".join(["v", *texts])).values.tolist() == list(map(float, texts))
+
+
+def test_a_column_of_many_pieces_and_shapes(loaded, monkeypatch):
+    monkeypatch.setattr(cells, "PIECE", 700)
+    rng = random.Random(0)
+    values = [rng.randrange(-9, 10 ** rng.randrange(1, 400)) for _ in range(3000)]
+    assert loaded("\n".join(["v", *map(str, values)])).values.tolist() == values
 
 
 def random_table(rng):
@@ -344,13 +352,13 @@ def test_random_tables_are_read_exactly_or_refused(loaded, monkeypatch):
 @pytest.mark.slow
 def test_the_kernel_and_python_agree_on_every_line(loaded, monkeypatch):
     "Python judges the lines near both ends of a file, and the kernel those in between."
-    cells = ["1.5", " 2.5 ", '"3.5"', ' "4"', "", '""', "NA", "7", "-8e1", "9"]
+    numbers = ["1.5", " 2.5 ", '"3.5"', ' "4"', "", '""', "NA", "7", "-8e1", "9"]
     labels = ["a", '"b,c"', '"d ""e"""', '5" nail', '"f\n1,2"', "", '""', "#1", "Hotal", "\t"]
     others = ["", " ", ",", '"",""', "# x", '# "x', "%", "x", "x,1,", "x,1,2", "x,y", '"x,1']
     read = 0
     for seed in range(60):
         rng = random.Random(seed)
-        lines = [f"{rng.choice(labels)},{rng.choice(cells)}" for _ in range(40)]
+        lines = [f"{rng.choice(labels)},{rng.choice(numbers)}" for _ in range(40)]
         lines[20:20] = rng.sample(others, 2)
         text, found = "\n".join(["a,v", *["x,1.5"] * 300, *lines, *["x,1.5"] * 5]), []
         for head in (2, 1000):

@@ -81,7 +81,8 @@ def test_stored_numbers_keep_their_digits_and_their_point(loaded):
     assert loaded(f"[{2**70 + 1}, 0.1]", "--exact").values.tolist() == [2**70 + 1, Decimal("0.1")]
     ids = pd.DataFrame({"v": pd.array([2**62 + 1, None], "Int64")})
     assert loaded(written(ids.to_parquet), "--drop-missing").values.tolist() == [2**62 + 1]
-    for data in ("[1.234]", workbook(a=[[1.234]])):
+    prices = written(pd.DataFrame({"v": [Decimal("1.234")]}).to_parquet)
+    for data in ("[1.234]", workbook(a=[[1.234]]), prices):
         with pytest.raises(ValueError, match="does not fit --decimal comma"):
             loaded(data, "--decimal comma")
 

@@ -8,7 +8,6 @@ __all__ = ['Word', 'NEWLINE', 'ZERO', 'SEED', 'STIR', 'PIECE', 'hash_shapes', 'e
 
 # %% ../../nbs/api/cli/02_cells.ipynb #98285080
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,18 +37,20 @@ def hash_shapes(text: np.ndarray, starts: np.ndarray, keys: np.ndarray) -> None:
         keys[cell] = key
 
 # %% ../../nbs/api/cli/02_cells.ipynb #4b2bec3c
-PIECE = 2**15
+PIECE = 2**18
 
 
 def equal_keys(keys: np.ndarray) -> Iterator[np.ndarray]:
     "Groups of indices that have one key, the earlier ones first."
-    order = np.argsort(last := keys.astype(np.uint8), kind="stable")
-    cuts = np.union1d(np.bincount(last).cumsum(), np.arange(0, len(keys), PIECE))
-    for group in sorted((order[i:j] for i, j in pairwise(cuts)), key=lambda group: group[0]):
-        while not (same := keys[group] == keys[group[0]]).all():
-            yield group[same]
-            group = group[~same]
-        yield group
+    for low in range(0, len(keys), PIECE):
+        last = keys[low : low + PIECE].astype(np.uint8)
+        counts = np.bincount(last)
+        groups = np.split(low + np.argsort(last, kind="stable"), counts[counts > 0].cumsum()[:-1])
+        for group in sorted(groups, key=lambda group: group[0]):
+            while not (same := keys[group] == keys[group[0]]).all():
+                yield group[same]
+                group = group[~same]
+            yield group
 
 # %% ../../nbs/api/cli/02_cells.ipynb #906a7044
 @kernel

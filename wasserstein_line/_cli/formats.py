@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MAX_LINES', 'MAX_UNPACKED', 'MAX_PARSED', 'REFUSED', 'MAX_SHEET_ROWS', 'MAX_CELLS', 'TooLarge', 'check_size',
-           'damaged', 'start_of', 'opened', 'Frame', 'npy_frame', 'parquet_frame', 'with_a_point', 'record',
+           'damaged', 'start_of', 'opened', 'Frame', 'with_a_point', 'npy_frame', 'parquet_frame', 'record',
            'json_frame', 'frame_of', 'rows_in', 'has_value', 'sheet_in', 'cell_text', 'sheet_as_text']
 
 # %% ../../nbs/api/cli/10_formats.ipynb #95d1f9ca
@@ -102,6 +102,11 @@ class Frame(NamedTuple):
     zoned: frozenset[int] | None = None  # The columns with a time zone, if the format tells
 
 
+def with_a_point(number: str) -> str:
+    "The text of a stored number, so that `1.234` cannot be taken for grouped digits."
+    return number + "0" if number[-4:-3] == "." and "e" not in number.lower() else number
+
+
 def npy_frame(file: IO[bytes]) -> Frame:
     if re.search(rb"'\|O'", start_of(file)):
         raise ValueError("this array is a pickle, which is never loaded; save numbers")
@@ -132,7 +137,8 @@ def parquet_frame(file: IO[bytes]) -> Frame:
         with damaged("Parquet file"):
             column = table.read([names[j]]).column(names[:j].count(names[j]))
         if not kinds[j]:
-            return ["" if cell is None else str(cell) for cell in column.to_pylist()]
+            cells = ("" if cell is None else cell for cell in column.to_pylist())
+            return [cell if isinstance(cell, str) else with_a_point(str(cell)) for cell in cells]
         values = column.drop_null().to_numpy()
         whole = np.ma.masked_all(len(column), values.dtype)
         whole[column.is_valid().to_numpy()] = values
@@ -144,11 +150,6 @@ def parquet_frame(file: IO[bytes]) -> Frame:
     return Frame(names, numeric, fetch, zoned)
 
 # %% ../../nbs/api/cli/10_formats.ipynb #066cf61f
-def with_a_point(number: str) -> str:
-    "The text of a stored number, so that `1.234` cannot be taken for grouped digits."
-    return number + "0" if number[-4:-3] == "." and "e" not in number.lower() else number
-
-
 def record(row: Any) -> dict:
     "A row by its keys or positions."
     if isinstance(row, dict):

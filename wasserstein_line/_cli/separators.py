@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_missing', 'like_a_value', 'is_unit', 'NONE', 'STAMPED', 'SEPARATORS', 'Lines', 'is_scrap', 'is_no_pair',
            'is_value', 'is_name', 'Row', 'doubt', 'tidy', 'rows_of', 'usual_width', 'Split', 'split_at',
-           'points_against', 'has_units', 'is_one_column', 'separator_of']
+           'points_against', 'has_units', 'splits_of', 'is_one_column', 'check_lead', 'separator_of']
 
 # %% ../../nbs/api/cli/06_separators.ipynb #6eb3f121
 import csv
@@ -121,12 +121,10 @@ class Split(NamedTuple):
     @property
     def headed(self) -> bool:
         "Whether a row above could name these cells. Prose has commas and spaces too."
-        prose = {",": ", ", " ": r"[,;|]"}.get(self.separator[0], "$^")
-        alike = any(re.search(prose, row.text) for row in self.body) and self.separator == ","
-        rows = self.above[-2 if self.width == 2 else 0 :]
-        return any(
-            len(r.cells) == self.width and (alike or not re.search(prose, r.text)) for r in rows
-        )
+        tight = self.separator == "," and not any(", " in row.text for row in self.body)
+        prose = r"[,;|]" if self.separator[0] == " " else ", " if tight else "$^"
+        rows = self.above[-2:] if self.width == 2 else self.above
+        return any(len(r.cells) == self.width and not re.search(prose, r.text) for r in rows)
 
 
 def split_at(head: Lines, separator: str) -> Split:
@@ -142,7 +140,8 @@ def split_at(head: Lines, separator: str) -> Split:
 is_scrap = re.compile(r"[\t;|,]\W?\d|\d[\t;|,]|\d +-?\d").search
 
 
-def points_against(split: Split, most: int) -> float:
+def points_against(split: Split, most: int = 0) -> float:
+    "`most` is the greatest number of rows of values that any split finds."
     rows = len(split.body)
     others = [c for row in split.body for c in row.cells if not (is_value(c) or is_missing(c))]
     words = [cell for cell in others if not re.fullmatch(r"\d\d?:\d\d[\d:.]*", cell)]
@@ -150,19 +149,27 @@ def points_against(split: Split, most: int) -> float:
     cuts = split.separator[0] == " " or (split.separator == "," and grouped)
     wordy = cuts and 2 * len(words) >= rows
     scraps = sum(bool(is_scrap(cell)) for cell in others) / rows
-    return scraps + (1 - rows / most) + 0.6 * (not split.headed) + 0.3 * wordy
+    return scraps + (1 - rows / max(rows, most)) + 0.6 * (not split.headed) + 0.3 * wordy
 
 
-def has_units(split: Split) -> bool:
+def has_units(split: Split, wanted: str | None) -> bool:
     "Whether spaces would cut up single values, such as `12 kg` or `USD 5`."
-    numbers = (list(filter(is_number, row.cells)) for row in split.body if like_a_value(row.text))
-    lone = sum(len(each) == 1 for each in numbers) == len(split.body)
-    return (
-        split.separator[0] == " "
-        and split.width == 2
-        and lone
-        and not STAMP.match(split.body[0].text)
-    )
+    if split.separator[0] != " " or split.width != 2 or STAMP.match(split.body[0].text):
+        return False
+    named = any(wanted in row.cells and len(row.cells) == 2 for row in split.above)
+    lone = (like_a_value(r.text) and sum(map(is_number, r.cells)) == 1 for r in split.body)
+    return all(lone) and not named
+
+
+def splits_of(head: Lines, source: Source) -> list[Split]:
+    "The splits that are in the running. Where tabs do well, the spaces stand within cells."
+    text, splits = "".join(text for _, text in head).replace("\t", "\t "), []
+    for mark in [STAMPED, " "] if source.separator else ["\t", ";", "|", ",", STAMPED, " "]:
+        if mark[0] in text and (split := split_at(head, mark)).width > 1:
+            splits += [split] if source.separator or not has_units(split, source.column) else []
+    if splits and splits[0].separator == "\t" and points_against(splits[0]) < 1:
+        return [split for split in splits if split.separator[0] != " "]
+    return splits
 
 # %% ../../nbs/api/cli/06_separators.ipynb #c15bc5e9
 is_no_pair = re.compile(r"-0,|-\d+,0\d|\d+,0\d{5}").match  # Of integers, as people write them
@@ -181,9 +188,8 @@ def is_one_column(split: Split, whole: Split, source: Source, notes: list[str]) 
         return True
     if not is_number(first.cells[0]):  # Such as `Jan 1, 2000`
         return not named
-    if any(
-        all(map(is_number, row.cells)) and not is_number(row.text.strip()) for row in split.body
-    ):
+    pairs = (row.text.strip() for row in split.body if all(map(is_number, row.cells)))
+    if (fits or not names) and not all(map(is_number, pairs)):
         return False
     with_unit = fits and is_unit(names[-1]) and len(names[0]) > 1
     if fits and mark == "," and ", " not in title.text and not with_unit:
@@ -203,36 +209,30 @@ def is_one_column(split: Split, whole: Split, source: Source, notes: list[str]) 
     return False
 
 # %% ../../nbs/api/cli/06_separators.ipynb #4335fb57
+def check_lead(row: Row, lead: float, notes: list[str]) -> None:
+    "Tell the user if the `lead` of commas over spaces, in points, is slight."
+    if lead == 0:
+        flags = "`--separator comma` or `--separator space`"
+        raise ValueError(f"line {row.line}: {quoted(row.text)} is ambiguous; pass {flags}")
+    if abs(lead) < 0.5:
+        taken, other = ("comma", "space") if lead > 0 else ("space", "comma")
+        notes.append(f"{quoted(row.text)} is cut at each {taken}; or pass `--separator {other}`.")
+
+
 def separator_of(head: Lines, source: Source, notes: list[str]) -> str:
     "The character between the cells, or `NONE` for a table of one column."
     if source.separator not in (None, "space"):
         return SEPARATORS[source.separator]
-    marks = [STAMPED, " "] if source.separator else ["\t", ";", "|", ",", STAMPED, " "]
-    text = "".join(text for _, text in head).replace("\t", "\t ")
-    splits = [
-        split for mark in marks if mark[0] in text and (split := split_at(head, mark)).width > 1
-    ]
-    named = {
-        s.separator for s in splits for r in s.above if source.column in r.cells[:2] and r.cells[1:]
-    }
-    splits = [s for s in splits if source.separator or s.separator in named or not has_units(s)]
     whole = split_at([each for each in head if not re.search(r'\d"[, ]+\S', each[1])], NONE)
-    if not splits:  # Without any values, the right split still makes for the right message
-        wide = (mark for mark in marks[:-2] if usual_width(rows_of(head, mark)) > 1)
+    if not (splits := splits_of(head, source)):
+        wide = (mark for mark in "\t;|," if usual_width(rows_of(head, mark)) > 1)  # For a message
         return " " if source.separator else NONE if whole.body else next(wide, NONE)
-    if splits[0].separator == "\t" and points_against(splits[0], len(splits[0].body)) < 1:
-        splits = [split for split in splits if split.separator[0] != " "]  # Tabs count as spaces
     most = max(len(split.body) for split in splits)
     points = {split.separator: points_against(split, most) for split in splits}
     best = min(splits, key=lambda split: points[split.separator])
-    if 2 * whole.found > best.found and best.separator[0] in ", " and not source.separator:
-        return NONE if is_one_column(best, whole, source, notes) else best.separator
-    lead = points.get(STAMPED, 9) - points.get(",", 18)
-    if best.separator[0] in ", " and abs(lead) < 0.5 and not best.headed:
-        row = best.body[0]
-        if lead == 0:
-            flags = "`--separator comma` or `--separator space`"
-            raise ValueError(f"line {row.line}: {quoted(row.text)} is ambiguous; pass {flags}")
-        taken, other = ("comma", "space") if lead > 0 else ("space", "comma")
-        notes.append(f"{quoted(row.text)} is cut at each {taken}; or pass `--separator {other}`.")
+    if best.separator[0] in ", " and not source.separator:
+        if 2 * whole.found > best.found:
+            return NONE if is_one_column(best, whole, source, notes) else best.separator
+        if {",", STAMPED} <= points.keys() and not best.headed:
+            check_lead(best.body[0], points[STAMPED] - points[","], notes)
     return best.separator
