@@ -121,20 +121,26 @@ def transport_state(
     "What a `Transport` holds, for a penalty if there is one and otherwise for a share."
     problem = solver.problem
     spot = next(spots(solver, [share], snap))[1] if penalty is None else spot_for(solver, penalty)
-    moved = solver.moved_at(spot)
-    proof: list[np.ndarray] = []
-    source, target, amount = solver.plan(moved)
-    if isinstance(solver, PenaltySolver):
-        penalty, proof = potentials(solver, spot, penalty)
-    indices = (problem.order[points].astype(np.intp) for points in (source, target))
-    return {
-        "plan": [*indices, problem.times(amount, problem.unit)],
-        "unmatched": as_given(problem, problem.times(problem.counts - moved, problem.unit)),
-        "potentials": proof,
-        "cost": in_units(problem, solver.cost(spot)),
-        "mass": share_of(problem, spot.mass),
-        "penalty": penalty,
-    }
+
+    def plan() -> dict[str, Any]:
+        moved = solver.moved_at(spot)
+        source, target, amount = solver.plan(moved)
+        indices = (problem.order[points].astype(np.intp) for points in (source, target))
+        return {
+            "plan": [*indices, problem.times(amount, problem.unit)],
+            "unmatched": as_given(problem, problem.times(problem.counts - moved, problem.unit)),
+            "cost": in_units(problem, solver.cost(spot)),
+            "mass": share_of(problem, spot.mass),
+        }
+
+    def proof() -> dict[str, Any]:
+        found = (
+            potentials(solver, spot, penalty) if isinstance(solver, PenaltySolver) else (None, [])
+        )
+        return dict(zip(("penalty", "potentials"), found))
+
+    one, other = solver.team.map(lambda part: part(), [plan, proof])
+    return one | other
 
 # %% ../../nbs/api/results/08_weighted_profile.ipynb #908705d7
 class WeightedProfile(Frozen):

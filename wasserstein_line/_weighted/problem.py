@@ -72,11 +72,10 @@ class Problem:
 
         def sort(side: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, ...]:
             positions, weights = side
-            if (positions[1:] >= positions[:-1]).all():  # as the bins of a histogram are
-                order = np.flatnonzero(weights)
-            else:
-                order = stable_order(positions)
-                order = order if weights.all() else order[weights[order] > 0]
+            if (positions[1:] >= positions[:-1]).all() and weights.all():  # as in a histogram
+                return np.arange(len(positions), dtype=np.int32), positions, weights
+            order = stable_order(positions)
+            order = order if weights.all() else order[weights[order] > 0]
             return order.astype(np.int32), positions[order], weights[order]
 
         sides = [(self.positions.x, a), (self.positions.y, b)]
