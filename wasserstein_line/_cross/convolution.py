@@ -59,7 +59,8 @@ def multiply_blocks(f: np.ndarray, g: np.ndarray, low: int, total: np.ndarray, s
             for w in range(size):
                 re[row, w], im[row, w] = spectrum[w].real, spectrum[w].imag
         for k in range(low, low + len(total)):
-            sum_re[:], sum_im[:] = 0.0, 0.0
+            for w in range(size):
+                sum_re[w] = sum_im[w] = 0.0
             for a in range(max(k - len(g) + 1, 0), min(k + 1, len(f))):
                 b = len(f) + k - a
                 for w in range(size):

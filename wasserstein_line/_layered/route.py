@@ -30,7 +30,11 @@ def layered_route(line: Line, team: Team, leaf_size: int | None = None) -> Steps
     if not line.exact and line.p != inf:
         tidy(weights, line.positions.whole and line.p == int(line.p))
     edges = contract(route, weights, line.p == inf, team)
-    marginals = np.sort(edges.weights)
+    marginals = edges.weights.copy()
+    if (
+        len(marginals) < 2**14 or (marginals[1:] < marginals[:-1]).any()
+    ):  # nested edges are in order
+        marginals.sort()
     return Steps(marginals, partial(joining_ranks, edges, route.height, line.n))
 
 
