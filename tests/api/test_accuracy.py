@@ -159,6 +159,16 @@ def test_real_powers_against_extended_precision(family, p, tiles, monkeypatch):
     assert_matchings(result, x, y, p, counts=[150, 290])
 
 
+@EVERY_FAMILY
+@pytest.mark.parametrize("p", [1.1, 3.7, 9.9])
+@pytest.mark.filterwarnings("ignore:.*underflow")
+def test_the_fit_and_the_quick_power_against_term_by_term_sums(family, p, tiles):
+    x, y = draw(family, 1500, 1400)
+    assert_accurate(wl.profile(x, y, p), wl.profile(x, y, p, method="naive").costs)
+    fitted = any(((rows["length"] > 0) & (rows["terms"] == 0)).any() for rows in tiles)
+    assert fitted or family != "Cauchy"
+
+
 @pytest.mark.parametrize("p", [2, 16])
 @pytest.mark.filterwarnings("ignore:.*underflow")
 def test_the_data_is_hard(p, monkeypatch):
@@ -184,6 +194,7 @@ def planned_work(family, n, p, method, monkeypatch):
         rows = plan(*arguments)
         nu, nv, length, terms = rows["nu"], rows["nv"], rows["length"], rows["terms"]
         cells = np.minimum(nu, nv) * np.minimum(np.maximum(nu, nv), rows["stop"] - rows["first"])
+        terms = np.where(terms, terms, 15)  # a fit has no more
         work.append(np.where(length > 0, 10 * length * (2 * terms + 1), cells).sum())
         return rows[:0]
 

@@ -168,7 +168,7 @@ def test_work_past_a_limit_is_refused_before_it_starts(x, y, p, formula, monkeyp
 
 @pytest.mark.parametrize("noise", [1, 140, 144, 146, 150, 195])
 @pytest.mark.parametrize(("nu", "nv"), [(1, 1), (700, 3), (3, 700), (513, 257), (600, 600)])
-def test_wide_cross_terms_where_the_top_limbs_mislead(noise, nu, nv):
+def test_wide_cross_terms_where_floats_mislead(noise, nu, nv):
     rng = random.Random(noise)
     points = np.array(sorted((k << 190) + rng.getrandbits(noise) for k in range(1400)), object)
     cells, cuts = (
@@ -184,3 +184,16 @@ def test_wide_cross_terms_where_the_top_limbs_mislead(noise, nu, nv):
         row = points[700 : 700 + nv] - points[699 - a]
         expected[a : a + nv] = np.maximum(expected[a : a + nv], row)
     assert distances(cells, named).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("shape", ["outliers", "all sizes", "far cluster"])
+def test_the_largest_distance_on_floats_of_very_different_sizes(shape):
+    x, y = np.random.default_rng(0).normal([[0], [1]], 1, (2, 700))
+    if shape == "outliers":
+        x[0], y[:2] = -1e300, (1e300, 5e-324)
+    elif shape == "all sizes":
+        x, y = np.exp(150 * x), np.exp(150 * y)
+    else:
+        x[:350] = 1e25 * (1e-13 * x[:350] - 1)
+    found, truth = (profile(x, y, inf, exact=True, method=m).costs for m in ("auto", "naive"))
+    assert found.tolist() == truth.tolist()

@@ -105,6 +105,9 @@ SMALL_CALLS = {
     "the paper's route": "wl.profile(x, y, method='tree'); wl.BalancedIntervalTree(x, y, 2)",
     "drop-ins": "wl.bottleneck_cost(x, y, 9); wl.partial_wasserstein_1d(x, y)",
     "clouds": "wl.sliced_profile(x.reshape(-1, 3), y.reshape(-1, 3))",
+    "weights": "r = wl.weighted_profile(x, y, x_weights=abs(y)); r.transport(0.5); r.elbow()",
+    "one number": "wl.wasserstein_distance(x, y, abs(y), mass=0.5); wl.loss(x, y, mass=0.5)",
+    "a loss on clouds": "wl.sliced_loss(np.c_[x, y], np.c_[y, x], mass=0.5)",
     "the example": "from wasserstein_line._cli.command import main; main(['--example'])",
 }
 START = """
@@ -127,9 +130,10 @@ def test_a_small_call_does_not_import_numba(call):
     [
         "wl.bottleneck_cost(np.arange(3000.0), y, 9)",
         "wl.profile(np.arange(500.0), np.arange(500.0) + 500)",
-        "Plain.seconds = 0.01; [wl.profile(x, y) for _ in range(500)]",
+        "Plain.seconds = 1.51; [wl.profile(x, y) for _ in range(100)]",
+        "Plain.seconds = 0.01; [wl.bottleneck_cost(x, y, 9) for _ in range(5000)]",
     ],
-    ids=["a large array", "many cells", "many calls"],
+    ids=["a large array", "many cells", "many problems", "many calls"],
 )
 def test_more_work_switches_to_machine_code(work):
     assert python(START, work, "; print('numba' in sys.modules)") == (0, "True\n", "")
@@ -166,6 +170,14 @@ EVERY_MODE = """
     print(repr(wl.BalancedIntervalTree(x, y[3:], 2).cost(-9, 9)))
     clouds = x.reshape(-1, 3), y.reshape(-1, 3)
     print(wl.sliced_profile(*clouds, projections=np.eye(3) + 0.1).costs.tolist())
+    a, b = rng.random(90), rng.integers(0, 9, 93)
+    for samples, exact in cases:
+        for p in (1, 2, inf) if exact else (1, 1.5, 2, inf):
+            moved = wl.weighted_profile(*samples, p, x_weights=a, y_weights=b, exact=exact)
+            moved = moved.transport(0.7)
+            print(repr(moved.cost), [part.tolist() for part in moved.plan])
+    for weights in (None, a):
+        print(repr(wl.loss(x, y[3:], mass=0.7, x_weights=weights)))
     print("numba" in sys.modules)
 """
 
@@ -174,7 +186,10 @@ EVERY_MODE = """
 def test_plain_python_and_machine_code_give_the_same_bits():
     plain = python(START, "import wasserstein_line._runtime.kernels as k; k.TINY = 1e9", EVERY_MODE)
     compiled = python(START, "Plain.seconds = 0", EVERY_MODE)
-    debugged = python(START, "Plain.seconds = 0", EVERY_MODE, NUMBA_DISABLE_JIT="1")
-    assert compiled[::2] == plain[::2] == debugged[::2] == (0, "")
+    assert compiled[::2] == plain[::2] == (0, "")
     assert plain[1].splitlines() == [*compiled[1].splitlines()[:-1], "False"]
-    assert debugged[1].splitlines() == compiled[1].splitlines()
+
+
+def test_with_the_compiler_off_large_inputs_stay_plain():
+    code = "print(wl.profile(range(3000), range(2, 3002), 3, exact=True).costs[-1])"
+    assert python(START, code, NUMBA_DISABLE_JIT="1") == (0, "24000\n", "")

@@ -139,7 +139,7 @@ def answer(batch: Batch, wish: Wish) -> Answers:
     count, size = len(batch.asked), batch.n + batch.m
     forces, worth = (np.zeros((count, size * wished)) for wished in (wish.forces, wish.worth))
     out, step = Answers(np.empty(count), forces, worth, np.zeros(count)), TABLE // size + 1
-    foresee(100 * count * size)
+    foresee(count * size * max(size // 4, 25))
     with Team(wish.workers) as team:
         jobs = [slice(start, start + step) for start in range(0, count, step)]
         doubted = list(team.map(lambda some: answer_some(batch, some, wish, out), jobs))

@@ -15,6 +15,7 @@ import numpy as np
 from .._core.limits import check_exact_limits
 from .._core.line import Line, rescaled, split_power
 from .._inputs.positions import exact_positions, float_positions
+from .._runtime.kernels import foresee
 from .._runtime.sorting import stable_order
 from .._runtime.team import Team
 from .units import exact_units, whole_total, word_units
@@ -67,6 +68,7 @@ class Problem:
         team: Team,
     ) -> None:
         x, y, a, b = given
+        foresee(25 * (len(x) + len(y)))
         self.p, self.exact, self.sizes = p, exact, (len(x), len(y))
         self.positions = exact_positions(x, y) if exact else float_positions(x, y, p)
 

@@ -24,7 +24,7 @@ def memory(bench: Bench) -> None:
 SAMPLES = "import numpy as np; x, y = np.random.default_rng(0).normal([[0], [1]], 1, (2, {}));"
 OURS = SAMPLES + "import wasserstein_line as wl;"
 SCIPY = SAMPLES.format(36) + "import scipy.stats; scipy.stats.wasserstein_distance(x, y)"
-CLOUDS = "x.reshape(-1, 3), y.reshape(-1, 3)"
+CLOUDS = "np.c_[x, x**2, x**3], np.c_[y, y**2, y**3]"
 SMALL_CALLS = {
     "`profile`, `matching`, `elbow`": "r = wl.profile(x, y); r.matching(9); r.elbow()",
     "`profile`, p = 1.5": "wl.profile(x, y, 1.5)",
@@ -36,6 +36,9 @@ SMALL_CALLS = {
     "`weighted_profile`, `transport`, `elbow`": (
         "r = wl.weighted_profile(x, y, x_weights=abs(y)); r.transport(0.5); r.elbow()"
     ),
+    "`wasserstein_distance`": "wl.wasserstein_distance(x, y)",
+    "`loss`": "wl.loss(x, y, mass=0.5, x_weights=abs(y))",
+    "`sliced_loss`": f"wl.sliced_loss({CLOUDS}, mass=0.5)",
 }
 FIRST_CALLS = {
     **{name: ["-c", OURS.format(36) + call] for name, call in SMALL_CALLS.items()},
@@ -64,7 +67,7 @@ def start(bench: Bench) -> None:
         subprocess.run([sys.executable, *arguments], env=env, check=True, stdout=subprocess.DEVNULL)
         times[name].append(perf_counter() - began)
 
-    for name, arguments in [("SciPy", ["-c", SCIPY]), *FIRST_CALLS.items()] * (1 if trial else 5):
+    for name, arguments in [("SciPy", ["-c", SCIPY]), *FIRST_CALLS.items()] * (1 if trial else 3):
         with TemporaryDirectory() as cache:
             run(name, arguments, cache)
     if not trial:  # Compiling takes as long at any size
