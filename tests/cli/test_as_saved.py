@@ -117,6 +117,8 @@ def short(value):
         ("a;v\nx;1,5;\ny;2,5;\n", "--column v", [1.5, 2.5]),
         ("t\tv\n1\t\n2\t\n3\t1.5\n", "--column v --drop-missing", [1.5]),
         ("x y\n0 1205.5\n1 884.5\n2 399.5\n", "--column y", [1205.5, 884.5, 399.5]),
+        ("a,v\nx,1.5\ny,2.5\n**Mean**,2.0E+00\nSD,7.1E-01\n", "", [1.5, 2.5]),
+        ("chr,v\n1,1.5\nX,2.5\n2,3.5\n", "--column v", [1.5, 2.5, 3.5]),
         ("a;v\nx;1.234e-3\n", "", [0.001234]),
     ],
     ids=short,
@@ -152,6 +154,8 @@ def test_read(loaded, text, flags, values):
         ("a,v\nx,1\ny,2\nAll sites,3\n", "", [[1, 2], [1, 2, 3]]),
         ("a,v\nx,1\ny,3\nMean,2\nCV,70\n", "", [[1, 3, 70], [1, 3], [1, 3, 2, 70]]),
         ("a,v\nx,1\nN Total,1\ny,4\nS Total,4\n", "", [[1, 4], [1, 1, 4, 4]]),
+        ("t,v\n.1,1.5\n\nScan,2\n.1,2.5\n", "--column v", [[1.5, 2.5], [1.5, 2, 2.5]]),
+        ("Survey\nBody mass\n1.5\n", "", [[1.5]]),
         ("1,5 200,5\n2,5 300,5\n", "--column 1", [[1, 2], [1.5, 2.5]]),
     ],
     ids=short,
@@ -243,6 +247,14 @@ def test_a_fault_is_found_deep_in_a_file(loaded, monkeypatch, line, message, pla
     lines.insert(place, line)
     with pytest.raises(ValueError, match=f"line {place + 1}: .*{message}"):
         loaded("\n".join(lines), "--column v")
+
+
+def test_a_heading_is_found_deep_in_a_file(loaded):
+    scan = [f"{i}.5,1.5" for i in range(700)]
+    text = "\n".join(["t,v", *scan, "", "Scan,2", *scan])
+    with pytest.raises(ValueError, match="line 703.*--skip 703"):
+        loaded(text, "--column v")
+    assert loaded(text, "--column v --skip 703").values.tolist() == [1.5] * 1400
 
 
 def test_floats_are_the_nearest_ones(loaded):

@@ -47,6 +47,7 @@ def scan(
     separator: int,
     widths: tuple[int, int],  # The fewest cells, and the most before any empty ones at the end
     column: int,
+    numbered: bool,  # Whether rows begin with a value, so that a word after a gap is odd
     fates: np.ndarray,
     out: np.ndarray,
 ) -> int:
@@ -58,7 +59,8 @@ def scan(
         cell = filled = blanks = recent = code = 0
         marked = codes[i] == HASH or codes[i] == PERCENT or codes[i] == SLASH
         aside = not inside and (marked or fates[line] > ODD)
-        odd = inside or aside
+        after_gap = line == 0 or fates[line - 1] == EMPTY
+        odd = inside or aside or (numbered and after_gap and codes[i] > NINE)
         while code != NEWLINE:
             while ZERO <= codes[np.uint64(i)] <= NINE:
                 i += 1
@@ -183,6 +185,8 @@ class Body:
         early = [row for row in self.remarks if row.line < end]
         if early and early[0].line > end - FOOTER and opens_a_footer(early[0].cells[0]):
             raise doubt(early[:1], "the start of a footer", may_end=True)
+        if numbered := [row for row in early if row.has_value]:
+            raise doubt(numbered, "a heading between the rows")
         self.take_rows(early)
         for column, (cells, size) in zip(self.columns, self.plain):
             column += readable(batches_in(cells[:size], self.lines(PLAIN)))
@@ -205,12 +209,12 @@ class Body:
         for lines in ranges_in(self.source.skip):
             fates[max(lines.start - start, 0) : max(lines.stop - start, 0)] = SKIPPED
         separator, width = ord(layout.separator[0]), len(layout.names)
-        widths = 1 if may_be_short(layout) else width, width
+        widths, numbered = (1 if may_be_short(layout) else width, width), 0 in layout.form.valued
         for i, (cells, size) in enumerate(self.plain if PLAIN in fates else []):
             if len(cells) < size + len(codes):  # Room that stays unused takes no memory
                 cells, old = np.empty(2 * (size + len(codes)), np.uint8), cells[:size]
                 cells[:size] = old
-            size += scan(codes, separator, widths, layout.chosen[i], fates, cells[size:])
+            size += scan(codes, separator, widths, layout.chosen[i], numbered, fates, cells[size:])
             self.plain[i] = cells, size
         self.fates += fates.data
         odd = np.flatnonzero(fates == ODD).tolist()

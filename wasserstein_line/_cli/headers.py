@@ -105,7 +105,7 @@ def header_in(above: list[Row], below: int, form: Form) -> Row | None:
     rows = [row for i, row in enumerate(rows) if rows[-1].line - row.line == len(rows) - 1 - i]
     if rows and form.width == 1 and below:
         *titles, header = rows[:-1] if rows[1:] and is_unit(rows[-1].cells[0]) else rows
-        if titles and " " not in titles[-1].text.strip() + header.text.strip():
+        if titles and " " not in titles[-1].text.strip() and header.cells[0][0].isalpha():
             raise ValueError(
                 f"line {header.line}: {quoted(header.text)} is a header under a title, or a cell "
                 f"that is not a number; pass `--header {header.line}` for the first, or correct it"
