@@ -173,7 +173,7 @@ def is_binomial(p: float) -> bool:
 def plan(law: Any, points: np.ndarray, cuts: np.ndarray) -> np.ndarray:
     "The tiles that together make up the net cross terms of these cuts."
     fit = fit_for(law.p) if law.p % 1 else None
-    terms, least = (float(len(fit.factors)), fit.least) if fit else (inf, 1.0)
+    terms, least = (len(fit.factors) - 2.0, fit.least) if fit else (inf, 1.0)
     times = CELL_TIME[type(law)], TRANSFORM_TIME
     rows = plan_tiles(points, cuts, law.p, is_binomial(law.p), terms, least, *times)
     return rows.ravel().view(TILE)
