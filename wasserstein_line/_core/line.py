@@ -73,14 +73,12 @@ class Line(NamedTuple):
 def lay_out(positions: Positions, p: Any, exact: bool, team: Team) -> Line:
     "Sort both samples, side by side."
     n, m = len(positions.x), len(positions.y)
-    points = np.empty(n + m, positions.x.dtype)
-
-    def sort_into(job: tuple[np.ndarray, np.ndarray]) -> None:
-        sample, part = job
-        part[:] = sample
-        part.sort()
-
-    team.run(sort_into, [(positions.x, points[:n]), (positions.y, points[n:])])
+    points = np.concatenate((positions.x, positions.y))
+    if team.workers == 1:
+        points[:n].sort()
+        points[n:].sort()
+    else:
+        team.run(np.ndarray.sort, [points[:n], points[n:]])
     scale = 1.0
     if n and m and not exact and p != inf:
         ends = points.item(0), points.item(n - 1), points.item(n), points.item(-1)

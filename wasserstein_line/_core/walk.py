@@ -66,7 +66,8 @@ def walk(
         order, points = np.argsort(points, kind="stable"), np.empty(len(points), np.uint64)
         points[order] = np.arange(len(order))
     x, y = points[:n], points[n:]
-    height, up, down = (np.zeros(len(points) + 1, np.int32) for _ in range(3))
+    gaps = len(points) + 1
+    height, up, down = np.zeros(gaps, np.int32), np.zeros(gaps, np.int32), np.zeros(gaps, np.int32)
 
     if team is None or team.workers == 1:
         fill_heights(x, y, 0, height[1:])

@@ -93,7 +93,8 @@ class Kernel:
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         update_wrapper(self, function)
         self.py_func, self.targetoptions = function, options  # Numba looks for these names
-        self.dispatcher = self.digest = None
+        self.dispatcher: Any = None
+        self.digest = None
         if function.__module__.startswith("wasserstein_line."):  # not in a notebook
             self.digest = source_digest(Path(import_module("wasserstein_line").__path__[0]))
 
@@ -114,9 +115,10 @@ class Kernel:
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if plain.running:
             return self.py_func(*arguments, **named)
-        if Plain.seconds > 0 and not is_tiny((*arguments, *named.values())):
+        if Plain.seconds <= 0 and self.dispatcher and not (lessons or named):  # the quick way
+            return self.dispatcher(*arguments)
+        if Plain.seconds <= 0 or not is_tiny((*arguments, *named.values())):
             Plain.seconds = 0
-        if Plain.seconds <= 0:
             return self.compiled(*arguments, **named)
         began, plain.running = perf_counter(), True
         try:

@@ -21,7 +21,7 @@ def pairs(bench: Bench) -> None:
         for n in SIZES:
             variants = ["one thread", "order", "sorts"] if n == SIZES[-1] else []
             names = ["auto", *variants, "tree", "naive", "C++", "PAWL", "POT"]
-            bench.measure(data, n, 2, names, patience=0.8, quadratic_cutoff=2.5)
+            bench.measure(data, n, 2, names, patience=0.6, quadratic_cutoff=2.5)
 
 
 def linear(bench: Bench) -> None:
