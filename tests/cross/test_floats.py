@@ -70,15 +70,19 @@ SWEEP = """
 import numpy as np
 from wasserstein_line._cross import planning as _planning
 from wasserstein_line._api.solve import solve
+from wasserstein_line._runtime.kernels import Plain
 
+Plain.seconds = 0
 rng = np.random.default_rng(0)
 for size in [30] * 600 + [3000] * 40 + [150_000]:
     _planning.TRANSFORM_TIME = 0.0 if size == 30 else 9.0
     n, m = rng.integers(size // 3, size, 2)
     x, y = rng.standard_cauchy(n).round(rng.integers(5)), rng.normal(rng.integers(3), size=m)
     leaf_size = int(rng.integers(1, 9)) if size == 30 else None
-    for p in (1, 2, 16, np.inf):
+    for p in (1, 1.5, 2, 16, np.inf):
         solve(x, y, p, leaf_size=leaf_size).matching(1)
+    if size <= 3000:
+        solve(x**9, y, np.inf, exact=True, leaf_size=leaf_size)
 """
 
 
