@@ -195,6 +195,25 @@ def test_a_narrow_mass_means_what_it_says_and_a_narrow_overflow_is_told():
             wl.loss(half, [0])
 
 
+def test_a_row_in_doubt_keeps_the_small_gradients_of_its_weights():
+    def for_x(a):
+        return wl.loss([0, 1, 1e9], [0.5, 2, 3], x_weights=a, y_weights=[0.2, 0.3, 0.5])
+
+    def for_y(b):
+        return wl.loss([0, 1], [0.5, 2, 3, 1e6], x_weights=[0.3, 0.7], y_weights=b, penalty=1e30)
+
+    close(gradients(for_x, [0.3, 0.7, 1e-25])[0][:2], [2.1, -0.9], 1e-6)
+    close(gradients(for_y, [0.2, 0.3, 0.5, 1e-24])[0][:3], [-4.5, -0.75, 2.25], 1e-3)
+
+
+def test_clouds_are_projected_with_all_their_digits():
+    X, Y = torch.tensor([[1e8, 0]]), torch.tensor([[1e8 + 3, 0]], dtype=torch.float64)
+    for pair in ((X, Y), (X.long(), Y.long()), (X, Y.numpy())):
+        assert wl.sliced_loss(*pair, projections=np.eye(2)) == 4.5
+    padded = torch.tensor([[0, 0], [1e9, 0], [1e9, 0]])
+    assert wl.sliced_loss(padded, [[1, 0]], x_weights=[1, 0, 0], projections=np.eye(2)) == 0.5
+
+
 def test_no_grad_and_integers():
     with torch.no_grad():
         assert not wl.loss(*leaves([1.0], [3.0])).requires_grad
@@ -213,7 +232,9 @@ def test_a_second_derivative_is_refused():
     with pytest.raises(NotImplementedError):
         torch.autograd.functional.hessian(lambda x: wl.loss(x, y), x)
     for hessian in (jax.hessian, lambda f: jax.jacrev(jax.grad(f))):
-        with pytest.raises((ValueError, TypeError), match="JVP|jvp"):
+        with pytest.raises(
+            (NotImplementedError, TypeError), match="second derivative|forward-mode"
+        ):
             hessian(lambda x: wl.loss(x, y))(jnp.array([0.0, 1]))
 
 

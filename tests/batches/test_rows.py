@@ -178,3 +178,29 @@ def test_a_bootstrap_gives_scipys_own_interval():
         for f in (wl.wasserstein_distance, scipy.stats.wasserstein_distance)
     )
     assert_close(ours, theirs)
+
+
+def test_rows_too_fine_for_their_units_keep_nine_digits():
+    assert_close(wl.loss([0], [4], mass=[1e-15, 1e-20]), [16e-15, 16e-20])
+    assert wl.wasserstein_distance([[0]], [4], p=inf, mass=1e-20, axis=1) == 4
+    priced = wl.loss([0, 1e9], [0], penalty=1e15, x_weights=[[1, 1e-15], [1, 1e-20]], axis=1)
+    assert_close(priced, [1, 1e-5])
+    assert_close([wl.loss([0, 0], [0, 2], 1024, y_weights=[999, 1])], [2.0**1023 / 500])
+
+
+@pytest.mark.parametrize("axis", [None, 0])
+def test_a_grain_of_float32_weights_that_sets_the_answer_is_told(axis):
+    with pytest.warns(RuntimeWarning, match="sliver"):
+        wl.wasserstein_distance([0, 1e6], [0], np.float32([0.9, 0.1]), p=2, mass=0.9, axis=axis)
+    with pytest.warns(RuntimeWarning, match="sliver"):
+        tenths = np.float32([0.1, 0.2, 0.7]), [1, 2, 7]
+        wl.wasserstein_distance([0, 1, 2], [0, 1, 2], *tenths, p=inf, axis=axis)
+    rng = np.random.default_rng(9)
+    ordinary = *rng.normal(size=(2, 3000)), *rng.random((2, 3000), np.float32)
+    for p in (2, inf):
+        assert wl.wasserstein_distance(*ordinary, p=p, mass=0.9, axis=axis) > 0
+
+
+def test_a_batch_shows_progress_when_asked(capsys):
+    wl.loss(ROWS, ROWS, axis=1, progress=True)
+    assert "Rows: 100%" in capsys.readouterr().err

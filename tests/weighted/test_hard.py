@@ -169,3 +169,17 @@ def test_a_penalty_gives_what_pots_dense_solver_gives():
     moved = result.transport(penalty=0.7)
     plan = ot.partial.partial_wasserstein(a / a.sum(), b / b.sum(), cells, m=moved.mass)
     assert_close([moved.cost], [(plan * cells).sum()])
+
+
+@pytest.mark.parametrize("p, far", [(100, 1e6), (1024, 10)])
+def test_readings_notice_costs_that_underflow(p, far):
+    result = wl.weighted_profile([0, 1, far], [0.5, 1.5, 2 * far], p)
+    assert (result.rpw(0.1), result.mass_for_budget(0)) == (1, 0)
+
+
+def test_a_histogram_within_another_costs_nothing_and_is_not_doubted(machine_words_only):
+    bins, heights = np.arange(300), np.random.default_rng(11).random(300)
+    weights = {"x_weights": heights / 10**6, "y_weights": heights + 1}
+    assert wl.weighted_profile(bins, bins, normalize=False, **weights).cost() == 0
+    weights["y_weights"] = heights[::-1]
+    assert 0.5 < wl.weighted_profile(bins, bins, **weights).mass_for_budget(0) < 1

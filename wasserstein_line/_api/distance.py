@@ -12,7 +12,7 @@ import numpy as np
 
 from .._batches.batch import Wish, answer
 from .._inputs.batches import moved_last, read_batch, sample_axes
-from .._inputs.options import as_power, as_workers
+from .._inputs.options import as_power, as_progress, as_workers
 from .._inputs.weights import read_weighted
 from .._results.weighted_profile import WeightedProfile
 
@@ -27,6 +27,7 @@ def wasserstein_distance(
     mass: Any = 1.0,  # the share that must move, from 0 to 1
     axis: int | None = None,  # along which the samples of a batch lie
     workers: int | None = None,  # threads; by default the cores that the process may use
+    progress: bool | None = None,  # a bar; by default on long work in a terminal or a notebook
 ) -> Any:
     """The p-Wasserstein distance between two weighted samples, or its partial form.
 
@@ -34,13 +35,14 @@ def wasserstein_distance(
     `weighted_profile(...).distance(mass)`. With `axis`, the other axes are a batch; they
     broadcast, with each other and with `mass`, and the result has one value for each row.
     """
-    p, workers = as_power(p), as_workers(workers)
+    p = as_power(p)
+    team: dict[str, Any] = {"workers": as_workers(workers), "progress": as_progress(progress)}
     operands = u_values, v_values, u_weights, v_weights
     names = "u_values", "v_values", "u_weights", "v_weights"
     if axis is None:
         given = read_weighted(operands, names, normalize=True)
-        state = {"given": given, "p": p, "normalize": True, "exact": False, "workers": workers}
+        state = {"given": given, "p": p, "normalize": True, "exact": False} | team
         return np.float64(WeightedProfile._from_state(**state).distance(mass))
     lined_up = map(moved_last, operands, names, sample_axes(operands, names, axis))
     batch = read_batch([*lined_up, mass], (*names, "mass"))
-    return answer(batch, Wish(p, root=True, workers=workers)).values.reshape(batch.shape)[()]
+    return answer(batch, Wish(p, root=True, **team)).values.reshape(batch.shape)[()]

@@ -16,7 +16,7 @@ from .._batches.batch import Wish, answer
 from .._inputs.batches import batch_shape, moved_last, read_batch, sample_axes
 from .._inputs.clouds import as_clouds, as_directions
 from .._inputs.containers import is_a
-from .._inputs.options import as_penalty, as_power, as_workers
+from .._inputs.options import as_penalty, as_power, as_progress, as_workers
 from .._inputs.samples import read_pair, shape_of
 from .._inputs.times import NUMBERS
 
@@ -94,9 +94,14 @@ def in_type_of(values: np.ndarray, samples: list[Any]) -> Any:
     return values.astype(dtype)[()]
 
 
-def question(p: Any, mass: Any, penalty: Any, workers: Any) -> tuple[Any, str, Wish]:
+def question(p: Any, mass: Any, penalty: Any, workers: Any, progress: Any) -> tuple[Any, str, Wish]:
     "The last operand, its name, and what is wished for."
-    wish = Wish(as_power(p), by_penalty=penalty is not None, workers=as_workers(workers))
+    wish = Wish(
+        as_power(p),
+        by_penalty=penalty is not None,
+        workers=as_workers(workers),
+        progress=as_progress(progress),
+    )
     if penalty is None:
         return mass, "mass", wish
     as_penalty(0, wish.p, "pass a mass")
@@ -116,6 +121,7 @@ def loss(
     y_weights: Any = None,
     axis: int | None = None,  # along which the samples of a batch lie
     workers: int | None = None,  # threads; by default the cores that the process may use
+    progress: bool | None = None,  # a bar; by default on long work in a terminal or a notebook
 ) -> Any:
     """The least cost of moving `mass` between two samples that each weigh 1, with no root.
 
@@ -124,7 +130,7 @@ def loss(
     the work is done on the CPU. Gradients flow to the positions, the weights, the mass and the
     penalty. A second derivative is refused.
     """
-    asked, name, wish = question(p, mass, penalty, workers)
+    asked, name, wish = question(p, mass, penalty, workers, progress)
     operands, names = (
         [x, y, x_weights, y_weights, asked],
         ("x", "y", "x_weights", "y_weights", name),
@@ -164,9 +170,8 @@ def projected(X: Any, Y: Any, projections: Any, rng: Any, library: Any) -> list[
         raise ValueError(f"projections must have shape ({d}, L), not {tuple(projections.shape)}")
     directions = projections.T if is_tensor(projections) else as_directions(projections, d, rng)
     clouds = [plain_numbers(cloud, name) for cloud, name in ((X, "X"), (Y, "Y"))]
-    directions, X, Y = (library.widened(values, like) for values in (directions, *clouds))
-    centre = library.middle(X)  # far from 0, a projection would round away the distances
-    return [directions @ (cloud - centre).T for cloud in (X, Y)]
+    directions, X, Y = (library.widest(values, like) for values in (directions, *clouds))
+    return [directions @ X.T, directions @ Y.T]
 
 # %% ../../nbs/api/api/06_losses.ipynb #322701fa
 def sliced_loss(
@@ -181,12 +186,13 @@ def sliced_loss(
     projections: Any = 100,  # how many random unit directions, or the columns of a (d, L) array
     rng: Any = None,  # a seed or a NumPy Generator, for random directions
     workers: int | None = None,
+    progress: bool | None = None,
 ) -> Any:
     """The mean of `loss` over directions, for two point clouds.
 
     Under `jax.jit` random directions are drawn once, at tracing; pass `projections` to vary them.
     """
-    asked, name, wish = question(p, mass, penalty, workers)
+    asked, name, wish = question(p, mass, penalty, workers, progress)
     library = framework_of(X, Y, projections, x_weights, y_weights, asked)
 
     def mean_loss() -> Any:
@@ -194,10 +200,20 @@ def sliced_loss(
         if shape_of(asked):
             raise ValueError(f"{name} must be one number, but has shape {shape_of(asked)}")
         operands = [*projected(X, Y, projections, rng, library), x_weights, y_weights, asked]
-        names = "X, projected,", "Y, projected,", "x_weights", "y_weights", name
+        names = (
+            *(f"{cloud} (with a row for each direction)" for cloud in "XY"),
+            "x_weights",
+            "y_weights",
+            name,
+        )
         mean, clouds = evaluate(operands, names, -1, wish).mean(), [*filter(is_tensor, (X, Y))]
         if library is None:
             return in_type_of(np.asarray(mean), [X, Y])
-        return library.cast(mean, library.result_type(*clouds or [mean]))
+        return library.cast(
+            mean,
+            library.result_type(
+                *clouds or filter(is_tensor, (projections, x_weights, y_weights, asked))
+            ),
+        )
 
     return (library.outside_the_graph(mean_loss) if library else mean_loss)()

@@ -9,7 +9,7 @@ __all__ = ['weighted_profile']
 from typing import Any
 
 from .solve import check_route
-from .._inputs.options import as_flag, as_power
+from .._inputs.options import as_flag, as_power, as_progress
 from .._inputs.weights import read_weighted
 from .._results.weighted_profile import WeightedProfile
 
@@ -32,7 +32,7 @@ def weighted_profile(
     solve for the mass or the penalty that they are given.
     """
     p, normalize, exact = as_power(p), as_flag(normalize, "normalize"), as_flag(exact, "exact")
-    progress = None if progress is None else as_flag(progress, "progress")
+    progress = as_progress(progress)
     check_route(p, exact, "auto")
     names = "x", "y", "x_weights", "y_weights"
     given = read_weighted((x, y, x_weights, y_weights), names, normalize)

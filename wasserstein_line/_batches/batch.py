@@ -8,7 +8,8 @@ __all__ = ['CELLS', 'TABLE', 'Wish', 'Answers', 'answer_plainly', 'find_moves', 
 # %% ../../nbs/api/batches/05_batch.ipynb #97ecdc4f
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,10 +21,19 @@ from .._core.laws import SmallPower, Square, law_for
 from .._core.line import rescaled
 from .._cross.direct import CUT
 from .._inputs.batches import Batch
+from .._inputs.options import as_mass, to_float
 from .._inputs.positions import float_positions
-from .._results.weighted_profile import WeightedProfile
+from wasserstein_line._results.weighted_profile import (
+    as_float,
+    distance_of,
+    in_units,
+    transport_state,
+)
 from .._runtime.kernels import foresee
 from .._runtime.team import Team
+from .._weighted.inquiry import Inquiry
+from .._weighted.solvers import Solver
+from .._weighted.units import FINE, grain_of
 
 # %% ../../nbs/api/batches/05_batch.ipynb #350d2380
 class Wish(NamedTuple):
@@ -35,6 +45,7 @@ class Wish(NamedTuple):
     forces: bool = False  # the gradients for the positions
     worth: bool = False  # those for the weights, and for the mass or the penalty
     workers: int = 1
+    progress: bool | None = False
 
 
 @dataclass
@@ -50,24 +61,39 @@ class Answers:
 def answer_plainly(batch: Batch, r: int, wish: Wish, out: Answers) -> None:
     "Write the answers for row `r`."
     x, y, a, b = given = batch.row(r)
-    result = WeightedProfile._from_state(given=given, p=wish.p, normalize=True, exact=False)
-    asked, p = batch.asked[r], wish.p
-    if wish.root:
-        out.values[r] = result.distance(asked)
-        return
-    moved = result.transport(penalty=asked) if wish.by_penalty else result.transport(asked)
-    out.values[r] = moved.cost + wish.by_penalty * asked * (1 - moved.mass)
-    out.slopes[r] = 1 - moved.mass if wish.by_penalty else moved.penalty or 0
+    inquiry, p = Inquiry(given, wish.p, True, False, 1, False), wish.p
+    asked = Fraction(batch.asked[r]) if wish.by_penalty else as_mass(batch.asked[r])
+
+    def question(solver: Solver) -> dict[str, Any]:
+        problem = solver.problem
+        found = transport_state(solver, asked, asked if wish.by_penalty else None, True, as_h=True)
+        working = found["cost"] / in_units(problem, Fraction(1))
+        if wish.by_penalty and found["mass"] < 1:
+            price = asked / problem.worth
+            solver.note(
+                abs(price) * problem.slack,
+                abs(working + price * problem.total * (1 - found["mass"])),
+            )
+        return found | {"distance": distance_of(problem, working)}
+
+    found = inquiry.ask(question, all_mass=asked == 1 and not wish.by_penalty)
+    left = 1 - found["mass"]
+    value = found["distance"] if wish.root else found["cost"] + wish.by_penalty * asked * left
+    out.values[r] = as_float(value, "distance" if wish.root else "loss")
+    out.slopes[r] = to_float(left if wish.by_penalty else found["penalty"] or 0)
     if wish.forces:
-        ix, iy, amount = moved.plan
+        ix, iy, amount = found["plan"]
         gaps = (np.maximum(x[ix], y[iy]) - np.minimum(x[ix], y[iy])).astype(float)
         longest = np.arange(len(gaps)) == np.argmax(np.r_[gaps, 0])
-        pulls = longest if p == math.inf else amount * p * gaps ** (p - 1)
+        pulls = longest if p == math.inf else amount.astype(float) * p * gaps ** (p - 1)
         pulls = pulls * (1.0 * (x[ix] > y[iy]) - (x[ix] < y[iy]))
         out.forces[r] = np.r_[np.bincount(ix, pulls, len(x)), np.bincount(iy, -pulls, len(y))]
     if wish.worth and p < math.inf:
-        centred = [f - np.average(f, weights=w / w.max()) for f, w in zip(moved.potentials, (a, b))]
-        out.worth[r] = np.concatenate(centred)
+        sides = [
+            ((f - f[w.argmax()]).astype(float), w / w.max())
+            for f, w in zip(found["potentials"], (a, b))
+        ]
+        out.worth[r] = np.concatenate([f - np.average(f, weights=w) for f, w in sides])
 
 # %% ../../nbs/api/batches/05_batch.ipynb #992cba20
 CELLS: dict[type, int] = {Square: 2500, SmallPower: 800}  # otherwise 50
@@ -115,7 +141,9 @@ def answer_some(batch: Batch, some: slice, wish: Wish, out: Answers) -> np.ndarr
     moves = find_moves(rows, working, ~doubted, even, wish)
 
     law, costs = law_for(power, asked.dtype), np.empty(len(asked))
-    price_rows(law, largest, rows, moves, costs, doubted, out.forces[some])
+    grain = FINE if weights is None else max(map(grain_of, np.split(weights, [n], axis=1)))
+    doubted |= (not wish.by_penalty) & (asked > 0) & (asked < 1e-8)  # too few units
+    price_rows(law, largest, rows, moves, grain, costs, doubted, out.forces[some])
     if wish.root:
         out.values[some] = rescaled(costs ** (1 / power), unit, 1)
         return doubted
@@ -126,6 +154,8 @@ def answer_some(batch: Batch, some: slice, wish: Wish, out: Answers) -> np.ndarr
     if wish.by_penalty:
         out.slopes[some] = (rows.totals - moves.moved[:, :n].sum(axis=1)) / rows.totals
         out.values[some] += asked * out.slopes[some]
+        blur = abs(asked) * (rows.slacks / rows.totals) * (out.slopes[some] > 0)
+        doubted |= blur > 1e-9 * abs(out.values[some])
     elif not largest:
         out.slopes[some] = moves.slopes
     return doubted | ~np.isfinite(out.values[some])
@@ -140,9 +170,10 @@ def answer(batch: Batch, wish: Wish) -> Answers:
     forces, worth = (np.zeros((count, size * wished)) for wished in (wish.forces, wish.worth))
     out, step = Answers(np.empty(count), forces, worth, np.zeros(count)), TABLE // size + 1
     foresee(count * size * max(size // 4, 25))
-    with Team(wish.workers) as team:
+    with Team(wish.workers, wish.progress) as team:
+        team.begin(count, "Rows")
         jobs = [slice(start, start + step) for start in range(0, count, step)]
-        doubted = list(team.map(lambda some: answer_some(batch, some, wish, out), jobs))
+        doubted = list(team.map(lambda some: answer_some(batch, some, wish, out), jobs, count))
     for r in np.flatnonzero(np.concatenate([[], *doubted])):
         answer_plainly(batch, int(r), wish, out)
     return out

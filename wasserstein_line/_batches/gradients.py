@@ -15,6 +15,7 @@ from .rows import Moves, Rows
 from .._runtime.kernels import kernel
 from .._weighted.plans import cost_bounds, cost_of, couple, price, room_for_plan
 from .._weighted.potentials import fill_potentials, largest_feasible
+from .._weighted.units import FINE
 
 # %% ../../nbs/api/batches/04_gradients.ipynb #a98d08c7
 @kernel
@@ -23,6 +24,7 @@ def price_rows(
     largest: bool,  # whether p is infinite
     rows: Rows,
     moves: Moves,
+    grain: float,  # of the weights
     costs: np.ndarray,
     doubted: np.ndarray,
     forces: np.ndarray,  # zeros, in the order given; empty if they are not wanted
@@ -41,9 +43,9 @@ def price_rows(
         if slack or cost < 2.0**-900:
             least, most = cost_bounds(law, points, plan, slack, moves.slopes[r], largest)
             doubt += most - least
-        if slack and (largest or law.p > 2):
+        if slack and (largest or law.p > 2 or (grain > FINE and moves.slopes[r] < math.inf)):
             doubt += cost * (
-                2 * cost_bounds(law, points, plan, total >> 50, 0.0, largest)[0] < cost
+                2 * cost_bounds(law, points, plan, int(grain * total), 0.0, largest)[0] < cost
             )
         doubted[r] |= not doubt <= 1e-9 * cost
         for e in pulling if forces.size else range(0):

@@ -27,7 +27,7 @@ class Transport(Frozen):
     """The cheapest way to move one mass. It is read-only, and can be pickled.
 
     Amounts are in the units of the weights, after normalising. All numbers are fractions if the
-    profile is exact. Otherwise each amount is right to about 1e-18 of the larger total.
+    profile is exact. Otherwise an amount may be off by about 1e-16 of the larger total.
     """
 
     __module__ = "wasserstein_line"

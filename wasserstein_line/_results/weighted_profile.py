@@ -64,7 +64,7 @@ def share_of(problem: Problem, mass: Any) -> Fraction:
 
 def as_float(value: Fraction, what: str) -> float:
     "The float nearest to a result. The user is told if there is none."
-    number, remedy = to_float(value), "rescale x and y, or use exact=True"
+    number, remedy = to_float(value), "rescale x and y, or use weighted_profile(..., exact=True)"
     if abs(number) == math.inf:
         raise OverflowError(f"the {what} is too large for float64: {remedy}")
     if value and abs(number) < SMALLEST:
@@ -92,6 +92,9 @@ def share_for_penalty(solver: Solver, penalty: float | Fraction) -> Fraction:
 def share_for_budget(solver: Solver, budget: float | Fraction) -> Fraction:
     problem = solver.problem
     low, high = turning_piece(solver, lambda _, cost: in_units(problem, cost) <= budget)
+    solver.vouch(
+        low, 0.0, budget / in_units(problem, Fraction(1)) if budget < math.inf else high.cost
+    )
     if low is high or problem.p == math.inf:
         return share_of(problem, low.mass)
     start, stop = (in_units(problem, Fraction(end.cost)) for end in (low, high))
@@ -112,11 +115,13 @@ def robust_distance(solver: Solver, scale: Fraction) -> float:
 
     low, high = turning_piece(solver, fits)
     step, share = float(1 - share_of(problem, low.mass)), least_share(suffices)
+    reached = max((1 - Fraction(share)) * problem.total, low.mass)
+    solver.vouch(low, 0.0, solver.chord(Spot(low, high, reached)))
     return step if step - share <= math.ulp(share) else share
 
 
 def transport_state(
-    solver: Solver, share: Fraction, penalty: Fraction | None, snap: bool
+    solver: Solver, share: Fraction, penalty: Fraction | None, snap: bool, as_h: bool = False
 ) -> dict[str, Any]:
     "What a `Transport` holds, for a penalty if there is one and otherwise for a share."
     problem = solver.problem
@@ -135,7 +140,9 @@ def transport_state(
 
     def proof() -> dict[str, Any]:
         found = (
-            potentials(solver, spot, penalty) if isinstance(solver, PenaltySolver) else (None, [])
+            potentials(solver, spot, penalty, as_h)
+            if isinstance(solver, PenaltySolver)
+            else (None, [])
         )
         return dict(zip(("penalty", "potentials"), found))
 

@@ -43,9 +43,9 @@ def fill_weightless(problem: Problem, values: list[np.ndarray], caps: list[Any])
 
 # %% ../../nbs/api/weighted/11_answers.ipynb #904630a0
 def potentials(
-    solver: PenaltySolver, spot: Spot, penalty: Fraction | None
+    solver: PenaltySolver, spot: Spot, penalty: Fraction | None, as_h: bool = False
 ) -> tuple[Fraction, list[np.ndarray]]:
-    "The penalty, which is a slope of the curve unless it is given, and f and g."
+    "The penalty, which is a slope of the curve unless it is given, and f and g or h."
     problem, end = solver.problem, nearer_end(spot.low, spot.high)
     points, moved, slope = problem.points, solver.moved(end), end.penalty
     source, target, amount = solver.plan(moved)
@@ -64,6 +64,8 @@ def potentials(
     both, caps = as_given(problem, values), [problem.law.zero()] * 2
     caps[lighter] = slope
     fill_weightless(problem, both, caps)
+    if as_h:  # with none of its digits lost to the penalty
+        return penalty, [problem.times(own, problem.worth) for own in both]
     both = [problem.times(np.minimum(own - cap, 0), problem.worth) for own, cap in zip(both, caps)]
     if slope == solver.ceiling:  # which stood in for a larger penalty
         excess = penalty - Fraction(slope) * problem.worth

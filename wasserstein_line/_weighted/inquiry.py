@@ -9,11 +9,14 @@ __all__ = ['Answer', 'SECOND_SEARCH', 'SECOND_MERGE', 'MAX_EXACT_POINTS', 'warn'
 import sys
 import warnings
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cached_property
+from math import inf
 from typing import Any, TypeVar
 
 import numpy as np
 
+from .._inputs.options import to_float
 from .._runtime.team import Team
 from .problem import Problem
 from .solvers import Solver, solver_for
@@ -79,14 +82,19 @@ class Inquiry:
                 answer, solver.doubt = question(solver_for(self.in_integers, team)), 0
             team.advance(1)
         if solver.doubt > allowed:
-            error = f"a relative {solver.doubt:.0e}" if solver.doubt < 1 else "all of its value"
+            problem = self.problem
+            error = Fraction(solver.error) * problem.worth * (problem.unit if self.p < inf else 1)
+            bound = (
+                f"{solver.doubt:.0e} of itself" if solver.doubt < 1 else f"{to_float(error):.0e}"
+            )
             warn(
-                f"at p={self.p} this cost may be off by {error}, since the weights or the "
-                "distances span too many orders of magnitude for 64 bits: use exact=True"
+                f"at p={self.p} 64 bits cannot vouch for nine digits of a cost; it may be off by "
+                f"{bound if error or solver.doubt < 1 else 'all of its value'}: to be sure, use "
+                "weighted_profile(..., exact=True)"
             )
         if solver.on_slivers:
             warn(
                 f"at p={self.p} this cost rests on a sliver of mass that is no larger than the "
-                "rounding of the float weights: pass whole weights or fractions, or a mass below 1"
+                "rounding of the float weights: pass whole weights or fractions, or a smaller mass"
             )
         return answer

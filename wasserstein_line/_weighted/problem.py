@@ -18,7 +18,7 @@ from .._inputs.positions import exact_positions, float_positions
 from .._runtime.kernels import foresee
 from .._runtime.sorting import stable_order
 from .._runtime.team import Team
-from .units import exact_units, whole_total, word_units
+from .units import exact_units, grain_of, whole_total, word_units
 
 # %% ../../nbs/api/weighted/08_problem.ipynb #3fc95c7b
 def scale_within(span: float, p: float) -> float:
@@ -91,7 +91,8 @@ class Problem:
         self.slack = 0 if np.array_equal(x, y) and np.array_equal(a, b) else math.ceil(2 * slack)
         self.totals = [int(self.counts[side].sum()) for side in self.sides]
         self.total = min(self.totals)
-        self.rough = p > 2 and any(w.dtype == float and not whole_total(w) for w in (a, b))
+        rough = (w for w in (a, b) if w.dtype == float and len(w) and not (exact or whole_total(w)))
+        self.grain = max(map(grain_of, rough), default=0.0)
 
         ends = [side.item(end) for side in (x, y) if len(side) for end in (0, -1)] or [0]
         self.span = max(ends) - min(ends)

@@ -31,6 +31,7 @@ from wasserstein_line._weighted.search import (
     nearer_end,
     next_penalty,
 )
+from .units import FINE
 
 # %% ../../nbs/api/weighted/09_solvers.ipynb #640c8e75
 Aim = Callable[[Solution, Solution], Any]  # a mass in the bracket, or None if it needs no more
@@ -50,6 +51,7 @@ class Solver(ABC):
     def __init__(self, problem: Problem, team: Team) -> None:
         self.problem, self.team = problem, team
         self.doubt = problem.slack / max(problem.total, 1)  # the worst relative error so far
+        self.error = 0.0  # and the worst absolute one
         self.on_slivers = False  # whether some cost rests on the last digits of the weights
 
     def pieces(self, aim: Aim) -> Iterator[tuple[Solution, Solution]]:
@@ -74,16 +76,35 @@ class Solver(ABC):
         problem = self.problem
         if problem.exact:
             return
-        slack = max(problem.slack, problem.rough)
+        sliver = int(problem.grain * solution.mass) if problem.p > 2 else 0
+        slack = max(problem.slack, 1e-9 * sliver)  # slivers matter only near half the cost
         if solution.cost < 2.0**-900 or (slack and not self.is_steady(slack, cost)):
-            plan, largest = self.plan(self.moved(solution)), problem.p == math.inf
+            moved, largest = self.moved(solution), problem.p == math.inf
+            plan, roomy = self.plan(moved), problem.counts - moved > problem.slack
+            if roomy[plan.source].all() or roomy[plan.target].all():
+                penalty = (
+                    0.0  # one side has room to spare wherever mass moves, so no sliver travels
+                )
             bounds = partial(cost_bounds, problem.law, problem.points, plan)
             least, most = bounds(problem.slack, penalty, largest)
             noise += most - least
-            if problem.rough and 2 * bounds(solution.mass >> 50, 0.0, largest)[0] < solution.cost:
-                self.on_slivers = True
-        if noise:
-            self.doubt = max(self.doubt, noise / float(cost) if float(cost) else math.inf)
+            self.on_slivers |= sliver > 0 and 2 * bounds(sliver, 0.0, largest)[0] < solution.cost
+        self.note(noise, cost)
+
+    def note(self, error: Any, cost: Any) -> None:
+        "Record that a working cost may be off by so much."
+        if error:
+            self.error = max(self.error, error)
+            self.doubt = max(
+                self.doubt, to_float(Fraction(error) / Fraction(cost)) if cost else math.inf
+            )
+
+    def check_step(self, spot: Spot, cost: Fraction) -> None:
+        "Note a cost that is due to a mere grain of mass past a corner."
+        past, grain = spot.mass - spot.low.mass, self.problem.grain
+        self.on_slivers |= (
+            grain > FINE and 0 < past < grain * spot.low.mass and cost > 2 * spot.low.cost
+        )
 
     def is_steady(self, slack: float, cost: Any) -> bool:
         "Whether a cost is safe by a crude bound: that on the slack crossing the whole span."
@@ -210,6 +231,7 @@ class PenaltySolver(Solver):
         if mass and not self.problem.exact:
             noise = NOISE * high.cost * (mass < high.mass)
             self.vouch(high, nearer_end(low, high).penalty, cost, noise)
+            self.check_step(spot, cost)
         return cost
 
     def moved(self, solution: Solution) -> np.ndarray:
@@ -268,6 +290,7 @@ class ReachSolver(Solver):
         cost = self.chord(spot)
         if spot.mass:
             self.vouch(spot.high, math.inf if spot.mass == self.problem.total else 0.0, cost)
+            self.check_step(spot, cost)
         return cost
 
     def moved(self, solution: Solution) -> np.ndarray:
