@@ -160,7 +160,7 @@ def test_every_transform_gives_the_same_gradients(name, asked):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "error:Dynamo does not know")
 def test_it_runs_under_torch_compile():
     def model(x, y):
         return wl.loss(2 * x, y, mass=0.8, axis=1).sum() + wl.sliced_loss(x, x + 1, rng=0).sqrt()
