@@ -129,6 +129,7 @@ def test_default_settings_against_exact_mode(family, p, n, m, tiles):
         assert transformed(tiles) or p != 2
 
 
+@pytest.mark.slow
 @EVERY_FAMILY
 @pytest.mark.parametrize("p", [4, 9, 16])
 def test_high_powers_against_exact_mode(family, p, tiles, monkeypatch):
@@ -144,6 +145,7 @@ def test_high_powers_against_exact_mode(family, p, tiles, monkeypatch):
     assert_matchings(result, x, y, p, counts=[300, 590])
 
 
+@pytest.mark.slow
 @EVERY_FAMILY
 @pytest.mark.parametrize("p", [1.01, 1.5, 2.5, 15.5])
 def test_real_powers_against_extended_precision(family, p, tiles, monkeypatch):
@@ -203,6 +205,7 @@ def planned_work(family, n, p, method, monkeypatch):
     return sum(work) / n
 
 
+@pytest.mark.slow
 @EVERY_FAMILY
 @pytest.mark.parametrize(
     "method, p, n",

@@ -70,6 +70,7 @@ def test_exact_mode_matches_it_to_the_last_digit(p, pair, leaf_size):
         assert_matchings(result, *pair, p)
 
 
+@pytest.mark.slow
 @EVERY_POWER
 @pytest.mark.parametrize("values", [30, 2**32], ids=["tied", "32 bits"])
 def test_the_methods_agree_at_a_size_that_needs_transforms(p, values):
@@ -93,6 +94,7 @@ def test_the_naive_method_takes_real_powers(p):
     assert_close(wl.profile(x, y, p, method="naive").costs, by_augmenting(x, y, p))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method, exact, p",
     [("auto", False, p) for p in (1, 1.5, 2, 3, inf)]

@@ -95,12 +95,14 @@ def test_the_seed_decides(reference):
     assert everything(rng=np.random.default_rng(7)) == reference != everything(rng=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
 def test_processes_change_no_bit(reference, backend):
     with parallel_config(backend=backend, n_jobs=2):
         assert everything() == reference
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_does_the_work_and_changes_no_bit(reference, monkeypatch, tmp_path):
     from distributed import Client, LocalCluster
 

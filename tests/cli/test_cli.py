@@ -249,12 +249,13 @@ def test_a_closed_pipe_ends_quietly():
 
 @posix
 def test_ctrl_c_ends_quietly():
-    def as_in_a_terminal():  # A test run in the background would pass on an ignored SIGINT
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    command = [*COMMAND, "-", "y.csv", "--out", "costs.csv"]
+    as_in_a_terminal = (  # A test run in the background would pass on an ignored SIGINT
+        "import runpy, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "runpy.run_module('wasserstein_line', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", as_in_a_terminal, "-", "y.csv", "--out", "costs.csv"]
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, preexec_fn=as_in_a_terminal, **pipes) as process:
+    with subprocess.Popen(command, **pipes) as process:
         process.stdin.write(b"1\n" * 10**6)  # More than a pipe holds: returns once it is reading
         process.stdin.flush()
         process.send_signal(signal.SIGINT)

@@ -10,6 +10,7 @@ from sklearn.datasets import load_sample_images
 from wasserstein_line._cli.command import main
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--exact"]], ids=["floats", "exact"])
 def test_photographs(tmp_path, monkeypatch, options):
     x, y = (image.sum(axis=2, dtype=np.int64).ravel() for image in load_sample_images().images)

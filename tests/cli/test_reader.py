@@ -266,6 +266,7 @@ def test_zones_and_nanoseconds(read):
     assert read("01/02/2024", dates="mdy")[0] == np.datetime64("2024-01-02")
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=400)
 @given(
     units=st.lists(st.integers(-(10**7), 10**7), min_size=1, max_size=6),

@@ -112,6 +112,7 @@ def test_cross_terms_at_the_largest_span_that_the_primes_allow(count, p, way):
     assert found == [min(t + 1, 79 - t) * span**p for t in range(79)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("net", [False, True])
 @pytest.mark.parametrize("p", [1, 2, 3, 9, 64])
 def test_cross_terms_equal_their_definition(p, net, way):

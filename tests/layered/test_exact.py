@@ -53,6 +53,7 @@ def clustered(bits):
     return st.builds(lambda a, b: (a << bits) + b, st.integers(-4, 4), st.integers(0, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [0, 29, 59, 60, 61, 200])
 @seeded
 @given(data=st.data(), p=st.sampled_from(POWERS), leaf_size=st.sampled_from([1, 3, None]))

@@ -43,6 +43,7 @@ def test_floats_equal_the_profile_bit_for_bit(kind, data):
     assert found == [float(cost) for cost in least_costs(x, y, inf)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", VALUES | WIDE)
 @seeded
 @given(data=st.data())

@@ -102,6 +102,7 @@ def awkward(name, n):
     }[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [1, 2, 4, 16])
 @pytest.mark.parametrize(
     "name",

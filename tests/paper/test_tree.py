@@ -75,6 +75,7 @@ def check_every_table(x, y, p, **options):
                 assert table(d) == total(by_shift.get(d, []), p), (x, y, node, table, d)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exact", [False, True])
 @pytest.mark.parametrize("p", POWERS)
 @pytest.mark.parametrize("check", [check_every_interval, check_every_table])

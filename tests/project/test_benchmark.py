@@ -129,6 +129,7 @@ def statuses(bench):
     return [record["status"] for record in bench.records]
 
 
+@pytest.mark.slow
 def test_wrong_and_failed_runs_are_recorded_as_such(bench):
     names = ["in_order", "doubles", "stops_short", "raises", "absent", "crashes"]
     bench.measure("mean 1", 30, 2, names)
@@ -214,6 +215,7 @@ def test_a_peer_that_might_be_fastest_leaves_the_target_open(tmp_path, pawl):
     assert math.isnan(measured) and verdict == "not measured"
 
 
+@pytest.mark.slow
 def test_smoke_pass(tmp_path):
     "Every section at a five-hundredth of its size. `main` exits if this package goes wrong."
     main(["--shrink", "500", "--out", str(tmp_path)])

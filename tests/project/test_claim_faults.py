@@ -71,6 +71,7 @@ def cells_passed(cells, root):
     return int(run.stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_fails_its_notebook(fault, tmp_path):
     notebook, module, right, wrong = FAULTS[fault]

@@ -119,6 +119,7 @@ Plain.seconds = 1e9  # no clock may judge a test
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", SMALL_CALLS)
 def test_a_small_call_does_not_import_numba(call):
     assert python(START, SMALL_CALLS[call], "; sys.exit('numba' in sys.modules)")[::2] == (0, "")

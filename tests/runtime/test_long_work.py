@@ -89,6 +89,7 @@ ENDLESS = {  # each takes far longer than the test waits
 }
 
 
+@pytest.mark.slow
 @POSIX
 @pytest.mark.parametrize("work", ENDLESS)
 def test_ctrl_c_stops_the_work_and_leaves_no_thread(work):

@@ -27,6 +27,7 @@ def machine_words_only(monkeypatch):
     monkeypatch.setattr(inquiry, "SECOND_MERGE", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", WEIGHTS)
 @pytest.mark.parametrize("family", HARD)
 def test_floats_agree_with_exact_mode_or_say_that_they_may_not(family, weights, machine_words_only):

@@ -78,6 +78,7 @@ def test_exact_mode_is_certified_with_no_tolerance(p, normalize):
             assert_certified(result.transport(penalty=penalty), x, y, a, b, p, tolerance=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exact", [False, True])
 @pytest.mark.parametrize("p", [1, 2, inf])
 def test_whole_weights_are_repeated_points(p, exact):
