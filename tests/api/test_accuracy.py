@@ -116,6 +116,7 @@ def assert_accurate(result, truth):
     assert (np.diff(result.costs) >= 0).all()
 
 
+@pytest.mark.slow
 @EVERY_FAMILY
 @pytest.mark.parametrize(
     "p, n, m", [(2, 6000, 6000), (3, 5000, 4500), (1, 900, 800), (inf, 3000, 2900)]
