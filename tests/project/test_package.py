@@ -83,7 +83,7 @@ def installed(requirement, user):
     "The package, in folders that cannot be written."
     pip = [sys.executable, "-m", "pip", "--python", user / "env" / "bin" / "python", "--quiet"]
     run(*pip, "install", "--no-compile", requirement, cwd=user)
-    package = next(user.glob("env/lib/*/site-packages/wasserstein_line"))
+    package = next(user.glob("env/lib/**/wasserstein_line"))
     try:
         # Permissions do not stop root. A file in the place of the cache folder stops everyone.
         for module in list(package.rglob("__init__.py")):
